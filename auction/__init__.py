@@ -1,0 +1,1 @@
+"""Bids, the two auctions and the contracts they award."""

@@ -1,0 +1,1 @@
+"""Series in: files, downloads, solar, wind, the baseline, complementarity."""

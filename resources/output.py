@@ -1,0 +1,77 @@
+"""Writing files without ever damaging the one that is there."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from resources.errors import DataError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a path that cannot be written, so that a long run does not fail at its end."""
+    if path.is_dir():
+        raise DataError(f"{path} is a folder. Give a file name.")
+    if not path.parent.is_dir():
+        raise DataError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    if not path.exists():
+        return
+    # Outside Windows, a spreadsheet program's only lock is a marker file beside the workbook.
+    for marker in (f"~${path.name}", f".~lock.{path.name}#"):
+        if (path.parent / marker).exists():
+            raise DataError(
+                f"{path} is open in Excel or another program. Close it or choose another name. "
+                f"If it is not open, delete the leftover lock file {marker}."
+            )
+    try:
+        if not path.stat().st_mode & 0o222:
+            raise PermissionError
+        path.open("r+b").close()
+    except PermissionError:
+        raise _locked(path) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary name beside `path`, and rename it to `path` only if the block succeeds."""
+    check_writable(path)
+    temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
+    try:
+        yield temporary
+        os.replace(temporary, path)
+    except PermissionError:
+        raise _locked(path) from None
+    except OSError as error:
+        raise DataError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table as CSV that Excel opens with its accents, and with no text taken for a formula."""
+    safe = frame.rename(columns=_as_text)
+    for name in safe.columns:
+        if safe[name].dtype.kind == "O":
+            safe[name] = safe[name].map(_as_text)
+    with replacing(path) as temporary:
+        safe.to_csv(temporary, index=False, encoding="utf-8-sig", lineterminator="\n")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def _locked(path: Path) -> DataError:
+    return DataError(
+        f"Cannot write {path}: it is open in Excel or another program, or it is read-only. "
+        "Close it or choose another name."
+    )

@@ -1,0 +1,137 @@
+"""What a report holds, apart from how it is shown.
+
+Every command describes its result with these blocks; the terminal, the workbook and the page render them.
+Titles, labels, units and paragraphs are English and are translated when rendered, so a sentence that holds
+values is a `Phrase`, never an f-string. A plain string in a table's cell or a series' name is the user's
+own text and is shown as it is; a `Phrase` there is translated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table. `decimals` is None for text, years and dates. The unit "%" takes fractions."""
+
+    key: str
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    scale: float = 1.0  # values are divided by this: 1e6 shows USD as "million USD"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headers. None and NaN show as a dash. A long table gets its own sheet, named `sheet`."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: pd.DataFrame | Sequence[Mapping[str, Any]]
+    note: str = ""
+    sheet: str = ""
+    total_rows: int = 0  # how many of the last rows are totals, shown in bold
+
+    def values(self) -> list[list[Any]]:
+        """The cells row by row, scaled, with None for what is missing."""
+        columns = []
+        for column in self.columns:
+            if isinstance(self.rows, pd.DataFrame):
+                cells = self.rows[column.key].tolist()
+            else:
+                cells = [row.get(column.key) for row in self.rows]
+            columns.append([cell_value(cell, column.scale) for cell in cells])
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One key figure or setting."""
+
+    label: str
+    value: Any
+    unit: str = ""
+    decimals: int | None = None
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A short list of key figures."""
+
+    title: str
+    items: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series over one x axis. "line", "bar" and "stacked" take categories; "xy" and "scatter" take numbers.
+
+    Axis labels carry their units. With `percent`, the series are fractions. None leaves a gap.
+    """
+
+    title: str
+    kind: Literal["line", "bar", "stacked", "xy", "scatter"]
+    x_label: str
+    y_label: str
+    x: Sequence[Any]
+    series: Mapping[str, Sequence[Any]]
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A grid of one figure, coloured by value: `values[row][column]`."""
+
+    title: str
+    row_label: str
+    column_label: str
+    rows: Sequence[Any]
+    columns: Sequence[Any]
+    values: Sequence[Sequence[Any]]
+    unit: str = ""
+    decimals: int = 1
+
+
+Block = str | Table | Facts | Chart | HeatMap  # a string is a paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    """One sheet of a workbook, or one part of a page. `name` is the tab: 31 characters at most."""
+
+    name: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A command's result. The terminal shows `summary`, in 80 columns; files hold `sections`.
+
+    `settings`, `seed` and `fingerprint` (of the data) go into the record that every report ends with.
+    """
+
+    title: str
+    summary: Sequence[Block]
+    sections: Sequence[Section]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    seed: int | None = None
+    fingerprint: str = ""
+
+
+def cell_value(value: Any, scale: float = 1.0) -> Any:
+    """A plain Python value for a cell: numbers scaled, and None for anything missing or infinite."""
+    if value is None or value is pd.NaT or value is pd.NA:
+        return None
+    if hasattr(value, "item") and not isinstance(value, str):
+        value = value.item()
+    if isinstance(value, float) and not -float("inf") < value < float("inf"):
+        return None
+    if scale != 1.0 and isinstance(value, int | float):
+        return value / scale
+    return value
