@@ -14,6 +14,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from resources.phrase import Phrase
+
 
 @dataclass(frozen=True)
 class Column:
@@ -96,6 +98,22 @@ class HeatMap:
     unit: str = ""
     decimals: int = 1
 
+    def as_table(self) -> Table:
+        corner = Phrase("{rows} \\ {columns}", rows=_ours(self.row_label), columns=_ours(self.column_label))
+        percent = "%" if self.unit == "%" else ""
+        columns = [Column("0", corner)] + [
+            Column(str(place), Phrase("{head}", head=head), percent, self.decimals)
+            for place, head in enumerate(self.columns, 1)
+        ]
+        rows = [
+            {str(place): cell for place, cell in enumerate([head, *cells])}
+            for head, cells in zip(self.rows, self.values, strict=True)
+        ]
+        title = self.title
+        if self.unit and not percent:
+            title = Phrase("{title} ({unit})", title=_ours(title), unit=_ours(self.unit))
+        return Table(title, columns, rows)
+
 
 Block = str | Table | Facts | Chart | HeatMap  # a string is a paragraph
 
@@ -107,6 +125,28 @@ class Section:
     name: str
     title: str
     blocks: Sequence[Block]
+    workbook_only: bool = False
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """What the sheet of live formulas starts from: the settings, and one row per year and contract."""
+
+    delta_usd_mwh: float
+    guarantee_months: float
+    rulebook: str
+    product: str
+    shared_fund: bool
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Selectors on the page. `sections[key]` replace the report's sections of the same names."""
+
+    labels: Sequence[str]
+    selected: tuple[Any, ...]
+    sections: Mapping[tuple[Any, ...], Sequence[Section]]
 
 
 @dataclass(frozen=True)
@@ -122,6 +162,12 @@ class Report:
     settings: Mapping[str, Any] = field(default_factory=dict)
     seed: int | None = None
     fingerprint: str = ""
+    what_if: WhatIf | None = None  # workbook only
+    choices: Choices | None = None  # page only
+
+
+def _ours(label: str) -> Phrase:
+    return label if isinstance(label, Phrase) else Phrase(label)
 
 
 def cell_value(value: Any, scale: float = 1.0) -> Any:

@@ -1,0 +1,105 @@
+"""The `auction` command: its list of commands, and how errors reach the user."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from simulations.cli import output
+
+HELP = """Simulate long-term renewable energy auctions: who pays, who carries the risk, and is the guarantee enough?
+
+Start with the main job, which needs no files and leaves an Excel report:
+
+  auction simulate --scenario alto --delta 1 --guarantee 2
+"""
+PANELS = {
+    "Start here": ["simulate"],
+    "Decide between designs": ["sweep", "compare", "complementarity", "validate"],
+    "Use your own files": ["clear", "settle", "generation"],
+}
+GROUPS = {
+    "data": (
+        "Use your own files",
+        "Inspect, download and summarise data files.",
+        ["show", "fetch", "calibrate"],
+    ),
+    "market": (
+        "Go deeper",
+        "Model how the spot price forms, on the network and within the day.",
+        ["schemes", "dispatch", "impact", "nodal", "intraday", "basis", "forecast"],
+    ),
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from simulations.reports.record import version
+
+        print(f"energia-media {version()}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def build_app(first_word: str = "") -> typer.Typer:
+    """The commands. Given the one that is about to run, only that one is loaded."""
+    app = typer.Typer(help=HELP, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    panel_of = {name: panel for panel, names in PANELS.items() for name in names}
+    wanted = [first_word] if first_word in panel_of | GROUPS else [*panel_of, *GROUPS]
+    for name in wanted:
+        if name in panel_of:
+            _add(app, name, name, panel_of[name])
+            continue
+        panel, text, names = GROUPS[name]
+        group = typer.Typer(help=text, no_args_is_help=True)
+        for member in names:
+            _add(group, member, f"{name}_{member}")
+        app.add_typer(group, name=name, rich_help_panel=panel)
+    return app
+
+
+def _add(app: typer.Typer, name: str, module: str, panel: str | None = None) -> None:
+    if find_spec(f"simulations.cli.commands.{module}"):
+        app.command(name, rich_help_panel=panel)(import_module(f"simulations.cli.commands.{module}").command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    output.prepare_streams()
+    output.command_words.set(("auction", *words))
+    try:
+        build_app(words[0] if words else "")(words, prog_name="auction")
+    except Exception as error:
+        if _is_bad_input(error):
+            output.fail(str(error))
+            sys.exit(2)
+        if os.environ.get("AUCTION_DEBUG") or arguments is not None:
+            raise
+        output.fail(
+            f"{type(error).__name__}: {error}\nThis is a fault in energia-media, not in your input. "
+            "Please report it; set AUCTION_DEBUG=1 to see where it happened."
+        )
+        sys.exit(1)
+
+
+def _is_bad_input(error: Exception) -> bool:
+    from auction.errors import AuctionError
+    from market.errors import MarketError
+    from resources.errors import DataError
+    from simulations.errors import InputError
+
+    return isinstance(error, AuctionError | DataError | MarketError | InputError | OSError)

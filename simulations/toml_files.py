@@ -1,0 +1,92 @@
+"""Reading TOML files into validated settings, with errors that name the file and the key."""
+
+from __future__ import annotations
+
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from simulations.errors import InputError
+
+FORMAT_VERSION = 1
+MAX_TOML_BYTES = 5_000_000
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Settings(BaseModel):
+    """A group of settings that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's keys, once its `format_version` is known to be one that this release reads."""
+    try:
+        if path.stat().st_size > MAX_TOML_BYTES:
+            raise InputError(
+                f"{path} is larger than the limit of {MAX_TOML_BYTES // 10**6} MB for a TOML file."
+            )
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    try:
+        # Notepad writes a byte-order mark, and UTF-16 when asked for "Unicode".
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        keys = tomllib.loads(text)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text goes in quotes, and decimals take a point."
+        ) from None
+    version = keys.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version!r}; this release reads version {FORMAT_VERSION}. "
+            "Upgrade energia-media."
+        )
+    return keys
+
+
+def read_model(path: Path, model: type[Model]) -> Model:
+    return validated(read_toml(path), model, str(path))
+
+
+def validated(keys: dict[str, Any], model: type[Model], origin: str) -> Model:
+    try:
+        return model.model_validate(keys)
+    except ValidationError as error:
+        problems = [_describe(dict(problem), model) for problem in error.errors()]
+        raise InputError(f"{origin}: " + "\n".join(problems[:8])) from None
+
+
+def _describe(problem: dict[str, Any], model: type[BaseModel]) -> str:
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])[1:]
+    if problem["type"] == "extra_forbidden":
+        known = _keys_at(model, problem["loc"][:-1])
+        close = difflib.get_close_matches(str(problem["loc"][-1]), known, n=1)
+        hint = f"Did you mean '{close[0]}'?" if close else f"The keys here are: {', '.join(known)}."
+        return f"unknown key '{place}'. {hint}"
+    if problem["type"] == "missing":
+        return f"the key '{place}' is missing."
+    if problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+        return f"{place}: {cause}" if place else cause
+    return f"'{place}' is {problem['input']!r}, but it {problem['msg'].removeprefix('Input ')}."
+
+
+def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
+    for part in path:
+        if isinstance(part, str) and part in model.model_fields:
+            model = _model_in(model.model_fields[part].annotation) or model
+    return list(model.model_fields)
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
