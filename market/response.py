@@ -72,7 +72,9 @@ def dispatched_margin_kept(
         floor = market.cere_cop_kwh[:, None]
         margins = [np.maximum(market.dispatch(mw).price - floor, 0.0).mean() for mw in (0.0, *steps_mw)]
         if margins[0] <= 0:
-            raise MarketError("The price never exceeds CERE in this market, so it has no response to estimate.")
+            raise MarketError(
+                "The price never exceeds CERE in this market, so it has no response to estimate."
+            )
         kept.append(np.array(margins[1:]) / margins[0])
     if not kept:
         raise MarketError("Estimating a price response needs at least one market.")
