@@ -1,0 +1,1 @@
+"""Whether wind and sun fill in for the rivers: correlations with their uncertainty, and what lies past them."""
