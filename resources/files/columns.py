@@ -1,0 +1,211 @@
+"""Which series each column of a dated table holds, and in which unit."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from resources.errors import DataError
+from resources.files.body import Body
+from resources.files.headers import Header, cell_text, header
+from resources.files.numbers import is_number, read_cell
+from resources.files.plausible import unit_by_size
+from resources.files.preamble import Preamble
+from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
+from resources.files.timeline import Layout
+from resources.files.units import Unit, fits, named, parse_unit, plain
+from resources.phrase import Phrase
+
+_GENERIC = ("value", "values", "dato", "price", "energy", "indice", "index")
+_NEEDS_UNIT = {"spot": "COP/kWh or --unit USD/MWh", "generation": "kWh or --unit MWh"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A series in a table: one column, or 24 in a wide table. `label` is the text that names it."""
+
+    quantity: Quantity | None
+    label: Header
+    places: tuple[int, ...]
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name if self.quantity else "_".join(plain(self.label.text).split()) or "value"
+
+
+def find_columns(body: Body, layout: Layout, preamble: Preamble) -> list[Column]:
+    """The columns that we know. Failing those, the columns of numbers, named by the title or the user."""
+    if layout.wide:
+        places = tuple(layout.wide[hour] for hour in sorted(layout.wide))
+        return [_name_plain(body, layout, Column(None, header(""), places))]
+    free = [n for n in range(len(body.headers)) if n not in layout.used]
+    known = [Column(q, body.headers[n], (n,)) for n in free if (q := _identify(body, layout, n))]
+    if any(column.name in NATIONAL for column in known):
+        total = QUANTITIES["total_generation"]
+        known = [Column(total, c.label, c.places) if c.name == "generation" else c for c in known]
+    if preamble.is_nsrdb and any(column.name == "ghi" for column in known):
+        # Its wind is a model's, 2 m above the ground: of no use for a turbine.
+        known = [column for column in known if column.name != "wind_speed"]
+    if known:
+        return _one_each(body, known)
+    numeric = [n for n in free if any(is_number(body.cell(at, n)) for at in range(min(len(body.rows), 500)))]
+    numeric = [n for n in numeric if body.headers[n].text] or numeric
+    columns = [Column(None, body.headers[n], (n,)) for n in numeric]
+    generic = [column for column in columns if column.label.is_any(_GENERIC)]
+    if len(generic) == 1 or len(columns) == 1:
+        return [_name_plain(body, layout, (generic or columns)[0])]
+    if body.options.series and columns:
+        raise DataError(
+            f"{body.grid.name} has several columns of numbers, so --series cannot tell which is meant. "
+            f"Name that column {body.options.series} in the file."
+        )
+    return columns[:50]
+
+
+def _identify(body: Body, layout: Layout, place: int) -> Quantity | None:
+    name = body.headers[place]
+    if name.joined == "anom" and body.find("seas") is not None:
+        return QUANTITIES["oni"]
+    if name.words == {"value"} and "until" in layout.columns:
+        return QUANTITIES["trm"]
+    return identify(name)
+
+
+def _one_each(body: Body, columns: list[Column]) -> list[Column]:
+    """Of several winds, the highest. Of two prices, both currencies. Other twins must be equal."""
+    chosen: dict[tuple[str, bool], Column] = {}
+    for column in sorted(columns, key=lambda c: -(height_m(c.label) or 0) if c.name == "wind_speed" else 0):
+        unit = column.label.unit
+        first = chosen.setdefault((column.name, bool(unit and unit.base == "USD/MWh")), column)
+        if first is column or body.cells(first.places[0]) == body.cells(column.places[0]):
+            continue
+        if (height_m(first.label), first.label.unit) == (height_m(column.label), unit):
+            raise DataError(
+                f"{body.grid.name}: columns {first.label.text} and {column.label.text} could each be "
+                f"{column.name}. Rename or delete one."
+            )
+        body.note(
+            Phrase(
+                "{file}: {name} was read from column {used}, not {other}.",
+                file=body.grid.name,
+                name=column.name,
+                used=first.label.text,
+                other=column.label.text,
+            )
+        )
+    return sorted(chosen.values(), key=lambda column: column.places)
+
+
+def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
+    """Name a table's only series by its title, by --series or, for XM's bare exports, by its size."""
+    is_bare = not column.label.words or column.label.is_any(_GENERIC)
+    titles = [header(cell_text(cell)[:200]) for row in body.preamble for cell in row if cell != ""]
+    for title in [*titles, header(body.grid.sheet.split(".")[0])] if is_bare else []:
+        if quantity := identify(title):
+            return Column(quantity, column.label if column.label.unit else title, column.places)
+    if body.options.series:
+        quantity = identify(header(body.options.series))
+        if quantity is None:
+            raise DataError(
+                f"--series {body.options.series} is not known. Choose from: {', '.join(QUANTITIES)}."
+            )
+        return Column(quantity, column.label, column.places)
+    is_xm = body.find("values code", "version") is not None or body.find("id") is not None
+    if is_bare and (layout.wide or is_xm) and not any(title.unit for title in titles):
+        return _name_bare_export(body, column, is_xm and bool(layout.wide))
+    return column if column.label.text or not titles else Column(None, titles[0], column.places)
+
+
+def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
+    """XM's own client saves no name or unit. Only the file's name tells demand from generation."""
+    stem = PurePath(body.grid.name.split(", sheet ")[0]).stem
+    quantity = identify(header(re.sub(r"\d+", " ", stem)))
+    if is_xm_hourly or (quantity is None and len(column.places) > 1):
+        cells = [cell for cell in body.cells(column.places[0]) if is_number(cell)]
+        size = np.median([min(_both(cell)) for cell in cells]) if cells else 0
+        if 2e6 < size < 3e7:
+            is_generation = quantity is not None and quantity.name.endswith("generation")
+            quantity = quantity if is_generation else QUANTITIES["demand"]
+        elif 15 < size < 5000 and is_xm_hourly:
+            quantity = quantity or QUANTITIES["spot"]
+    if quantity is None:
+        return column
+    if quantity.name == "generation" and is_xm_hourly:
+        quantity = QUANTITIES["total_generation"]
+    body.note(
+        Phrase(
+            "{file} does not say what it holds. It was read as {name}, from its layout, size and name; "
+            "if that is wrong, use --series.",
+            file=body.grid.name,
+            name=quantity.name,
+        )
+    )
+    stated = header(stem).unit
+    unit = (
+        stated.label if stated else {"COP/kWh": "COP/kWh", "MWh": "kWh"}.get(quantity.unit, "") * is_xm_hourly
+    )
+    return Column(quantity, header(f"{quantity.name} {unit}"), column.places)
+
+
+def _both(cell: object) -> list[float]:
+    return [value for value in read_cell(cell)[:2] if isinstance(value, float)]
+
+
+def find_unit(
+    body: Body, column: Column, preamble: Preamble, in_cells: Unit | None, step: str, values: np.ndarray
+) -> Unit:
+    """The unit that the file states, or that the user gives, or the only one that the values allow."""
+    quantity, source = column.quantity, body.grid.name
+    stated = [in_cells, column.label.unit, _unit_column(body), preamble.unit_of(column.label.text)]
+    if quantity is None:
+        unit = next(filter(None, stated), None)
+        return Unit(unit.label, unit.label) if unit else Unit("", "")
+    if quantity.unit in ("index", ""):
+        return Unit(quantity.unit, quantity.unit)
+    bases = {"MWh": ("MWh", "MW", f"MWh/{step}"), "COP/kWh": ("COP/kWh", "USD/MWh")}.get(
+        quantity.unit, (quantity.unit,)
+    )
+    bases = bases if quantity.name == "spot" or quantity.unit != "COP/kWh" else bases[:1]
+    for unit in filter(None, stated):
+        if unit.base in bases:
+            return Unit(unit.label, "MWh", unit.factor) if unit.base == f"MWh/{step}" else unit
+        if not any(fits(unit, base) for base in bases) and unit is not stated[2]:
+            hint = " Write COP/MWh or USD/MWh." if unit.base == "$/MWh" else ""
+            raise DataError(f"{source}: {column.label.text} is in {unit.label}, not {quantity.unit}.{hint}")
+        bases = tuple(base for base in bases if fits(unit, base)) or bases
+    for unit in filter(None, [body.title_unit(bases[0]), *body.options.units()]):
+        if unit.base in bases:
+            return unit
+    if quantity.name == "spot" and len(bases) == 1:
+        return named(bases[0])
+    unit = unit_by_size(quantity.name, quantity.unit, step, values)
+    if unit is None and quantity.name == "wind_speed":
+        raise DataError(
+            f"{source}: {column.label.text or 'the wind speed'} states no unit, and its mean is "
+            f"{np.nanmean(values):.1f}. Use --wind-unit m/s, km/h, knots or mph. Open-Meteo's default is km/h."
+        )
+    if unit is None and (quantity.name in _NEEDS_UNIT or quantity.unit == "MWh"):
+        choices = _NEEDS_UNIT.get(quantity.name, _NEEDS_UNIT["generation"])
+        raise DataError(
+            f"{source}: {column.name} states no unit. Add it to the header, or use --unit {choices}."
+        )
+    if unit and quantity.unit == "MWh":
+        body.note(
+            Phrase(
+                "{file}: energy states no unit; only {unit} fits the size of the Colombian system.",
+                file=source,
+                unit=unit.label,
+            )
+        )
+    return unit or named(quantity.unit)
+
+
+def _unit_column(body: Body) -> Unit | None:
+    place = body.find("unit", "units", "unidad medida")
+    units = {parse_unit(cell_text(cell)) for cell in set(body.cells(place))} if place is not None else set()
+    if len(units - {None}) > 1:
+        raise DataError(f"{body.grid.name}: its column of units holds several. Keep one unit in a file.")
+    return next(filter(None, units), None)

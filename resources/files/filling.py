@@ -1,0 +1,106 @@
+"""A regular series over a span: gaps are refused, or filled on request."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resources.errors import DataError
+from resources.files.body import listed
+from resources.files.options import DEFAULTS, ReadOptions
+from resources.files.quantities import WEATHER
+from resources.files.series import Gap, Series, find_gaps, index_of, name_gaps, periods_of
+from resources.phrase import Phrase
+
+LONGEST_FILL = {"hour": 31 * 24, "day": 31, "month": 3}
+_SHORT_GAP_HOURS = 2
+
+
+def complete(
+    series: Series, start: Any, end: Any, options: ReadOptions = DEFAULTS
+) -> tuple[pd.Series, list[Phrase]]:
+    """Every period from the one that holds `start` to the one that holds `end`, both included.
+
+    Gaps are refused by name unless `options.fill_gaps`. Weather with no 29 February repeats the 28th.
+    """
+    step, source = series.step, listed(series.sources, 3)
+    first, last = periods_of(pd.DatetimeIndex([pd.Timestamp(start), pd.Timestamp(end)]), step)
+    if last < first:
+        raise DataError(f"The span of {series.name} ends ({end}) before it starts ({start}).")
+    known, values = periods_of(series.values.index, step), series.values.to_numpy(float)
+    inside = (known >= first) & (known <= last)
+    gaps = find_gaps(np.r_[first - 1, known[inside], last + 1], step)
+    result = np.full(last - first + 1, np.nan)
+    result[known[inside] - first] = values[inside]
+    notes = []
+    if series.name in WEATHER and step == "hour":
+        leap_days = [gap for gap in gaps if _repeat_leap_day(gap, result, first)]
+        gaps = [gap for gap in gaps if gap not in leap_days]
+        if leap_days:
+            years = ", ".join(str(gap.first.year) for gap in leap_days)
+            notes.append(
+                Phrase("The weather has no 29 February in {years}: the 28th is repeated.", years=years)
+            )
+    if gaps:
+        _check_fillable(series, gaps, options)
+        _fill(result, first, known, values, series)
+        notes.append(
+            Phrase(
+                "{file}: missing values of {name} filled from their neighbours: {count} ({gaps}).",
+                file=source,
+                name=series.name,
+                count=sum(gap.periods for gap in gaps),
+                gaps=name_gaps(gaps, step),
+            )
+        )
+    return pd.Series(result, index_of(np.arange(first, last + 1), step), name=series.name), notes
+
+
+def _repeat_leap_day(gap: Gap, result: np.ndarray, first: int) -> bool:
+    # A file kept in UTC lacks 24 hours that straddle two Colombian days.
+    middle = gap.first + pd.Timedelta(hours=12)
+    at = int(periods_of([gap.first.to_datetime64()], "hour")[0] - first)
+    if (
+        gap.periods != 24
+        or (middle.month, middle.day) != (2, 29)
+        or at < 24
+        or np.isnan(result[at - 24 : at]).any()
+    ):
+        return False
+    result[at : at + 24] = result[at - 24 : at]
+    return True
+
+
+def _check_fillable(series: Series, gaps: list[Gap], options: ReadOptions) -> None:
+    step, count = series.step, sum(gap.periods for gap in gaps)
+    missing = (
+        f"{listed(series.sources, 3)}: {series.name} is missing {count:,} {step}{'s' * (count > 1)}: "
+        f"{name_gaps(gaps, step)}."
+    ).removeprefix(": ")
+    if max(gap.periods for gap in gaps) > LONGEST_FILL[step] or series.values.empty:
+        raise DataError(
+            f"{missing} Add the missing data: --fill-gaps fills at most {LONGEST_FILL[step]} {step}s in a row."
+        )
+    if not options.fill_gaps:
+        raise DataError(f"{missing} Add the missing data, or use --fill-gaps to estimate it.")
+
+
+def _fill(result: np.ndarray, first: int, known: np.ndarray, values: np.ndarray, series: Series) -> None:
+    missing = np.flatnonzero(np.isnan(result)) + first
+    after = np.searchsorted(known, missing)
+    before = np.maximum(after - 1, 0)
+    if series.name in ("trm", "scarcity_price"):  # each stays in force until the next is set
+        result[missing - first] = values[before]
+        return
+    result[missing - first] = np.interp(missing, known, values)
+    if series.step != "hour":
+        return
+    # A straight line across a long gap would erase the daily cycle: use the same hour of the days around.
+    width = known[np.minimum(after, len(known) - 1)] - known[before] - 1
+    long = missing[(width > _SHORT_GAP_HOURS) | (width < 0)]
+    for hour in np.unique(long % 24):
+        wanted, same = long[long % 24 == hour], known % 24 == hour
+        if same.any():
+            result[wanted - first] = np.interp(wanted, known[same], values[same])

@@ -1,0 +1,114 @@
+"""A plant's hourly generation and the spot price, as `auction settle` takes them."""
+
+from __future__ import annotations
+
+from datetime import UTC
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resources.errors import DataError
+from resources.files import clock
+from resources.files.body import Body
+from resources.files.dated import read_versions
+from resources.files.filling import complete
+from resources.files.grid import grids, read_bytes
+from resources.files.headers import header
+from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
+from resources.files.plausible import check_plausible
+from resources.files.readings import Readings
+from resources.files.table import Field, Table, convert, locate
+from resources.files.timeline import Layout, find_header, find_layout, read_timeline
+from resources.files.units import Unit, named
+from resources.phrase import Phrase
+
+_FIELDS = (
+    Field(
+        "generation_mwh",
+        aliases=(
+            "energy",
+            "energía generada",
+            "generación real",
+            "generación planta",
+            "producción",
+            "output",
+        ),
+    ),
+    Field("spot_usd_mwh", aliases=("spot price", "precio bolsa nacional", "price")),
+    Field("commitment_spot_usd_mwh", aliases=("commitment spot price", "commitment price"), required=False),
+)
+_DEAR_USD_MWH = 170
+
+
+def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
+    """Read `timestamp, generation_mwh, spot_usd_mwh` and, if present, `commitment_spot_usd_mwh`.
+
+    The frame has every hour from the first to the last, indexed by its beginning in Colombian time.
+    """
+    path = Path(path)
+    body, columns = locate(grids(read_bytes(path), path.name, options), _FIELDS, options)
+    layout, source = _layout(body), body.grid.name
+    timeline = read_timeline(body, layout, [column for _, column in columns])
+    if timeline.step != "hour":
+        raise DataError(f"{source} has one row a {timeline.step}. It needs one row an hour, with its time.")
+    zone = (
+        UTC if timeline.is_utc else clock.stated_zone(body, list(layout.columns.values())) or options.zone()
+    )
+    seconds = clock.to_colombia(timeline.seconds, zone or COLOMBIA, body)
+    readings = Readings(source, "hour", seconds, body.row_numbers, read_versions(body))
+    first, last = (pd.Timestamp(each, unit="s") for each in (seconds.min(), seconds.max()))
+    frame, notes = {}, []
+    for field, column in columns:
+        values = convert(body, column, field.name, hourly=True)
+        if not field.required and np.isnan(values).all():
+            continue
+        _check_cells(body, column, field.name, values, seconds)
+        wanted = header(field.name).unit or named("")
+        stated = body.headers[column].unit or wanted
+        series = readings.series(
+            field.name, Unit(stated.label, "MW") if stated.base == "MW" else wanted, values
+        )
+        name = field.name.removesuffix("_usd_mwh").removesuffix("_mwh")
+        if body.headers[column].unit or not any(unit.base == wanted.base for unit in options.units()):
+            check_plausible(source, name, stated, "hour", series.values.to_numpy(), options)
+        frame[field.name], filled = complete(series, first, last, options)
+        notes += [*series.notes, *filled]
+    if (mean := frame["spot_usd_mwh"].mean()) > _DEAR_USD_MWH:
+        notes.append(
+            Phrase(
+                "{file}: the spot price averages {mean} USD/MWh, which is very high for Colombia. "
+                "Check that it is not in COP/kWh.",
+                file=source,
+                mean=round(mean),
+            )
+        )
+    return Table(pd.DataFrame(frame), tuple(dict.fromkeys([*body.notes, *notes])))
+
+
+def _layout(body: Body) -> Layout:
+    layout = find_layout([name.text for name in body.headers])
+    if layout is None and (guess := find_header(body.grid)) and guess[0] == len(body.preamble):
+        layout = guess[1]
+    if layout is None:
+        raise DataError(
+            f"{body.grid.name}: missing column timestamp. "
+            "The columns needed are timestamp, generation_mwh, spot_usd_mwh."
+        )
+    return Layout(layout.columns, {})
+
+
+def _check_cells(body: Body, column: int, name: str, values: np.ndarray, seconds: np.ndarray) -> None:
+    if name == "generation_mwh" and (values < 0).any():
+        raise body.error(int(np.argmax(values < 0)), column, "generation cannot be negative.")
+    if (np.abs(values) > 1e12).any():
+        raise body.error(int(np.argmax(np.abs(values) > 1e12)), column, "the value is far too large.")
+    empty = np.isnan(values)
+    if empty.all():
+        raise DataError(f"{body.grid.name}: column {body.headers[column].text} has no values.")
+    missing = np.flatnonzero(empty & ~np.isin(seconds, seconds[~empty])) if empty.any() else []
+    if len(missing) and not body.options.fill_gaps:
+        hours = ", ".join(f"{pd.Timestamp(seconds[at], unit='s'):%Y-%m-%d %H:%M}" for at in missing[:8])
+        more = f" and {len(missing) - 8:,} more hours" if len(missing) > 8 else ""
+        cause = f"the value is missing for {hours}{more}. Add it, or use --fill-gaps to estimate it."
+        raise body.error(missing[0], column, cause)

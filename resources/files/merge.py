@@ -1,0 +1,131 @@
+"""Joining series from several files. Unlike things are kept apart, and the notes say so."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from resources.files.body import listed
+from resources.files.plausible import HOURS
+from resources.files.quantities import BY_RIVER, WEATHER
+from resources.files.series import FORMATS, Series, drop_repeats
+from resources.phrase import Phrase
+
+_USED_BY_MONTH = (
+    "cere",
+    "scarcity_price",
+    "trm",
+    "ppi",
+    "oni",
+    "hydro_generation",
+    "thermal_generation",
+    *BY_RIVER,
+)
+
+
+def join_alike(found: Sequence[Series]) -> list[Series]:
+    groups: dict[tuple[Any, ...], list[Series]] = {}
+    for series in found:
+        alone = series.sources if series.basis == "unnamed" else ()
+        kind = (
+            series.name,
+            series.unit,
+            series.step,
+            series.basis,
+            _place(series),
+            series.site.get("height_m"),
+        )
+        groups.setdefault((*kind, series.site.get("minute_offset"), alone), []).append(series)
+    return [_join(group) for group in groups.values()]
+
+
+def _place(series: Series) -> tuple[float, ...]:
+    return tuple(round(series.site[key], 2) for key in ("latitude", "longitude") if key in series.site)
+
+
+def _join(parts: list[Series]) -> Series:
+    if len(parts) == 1:
+        return parts[0]
+    first = parts[0]
+    stamps = np.concatenate([part.values.index.to_numpy() for part in parts])
+    values = np.concatenate([part.values.to_numpy() for part in parts])
+    owners = np.repeat(np.arange(len(parts)), [len(part.values) for part in parts])
+    versions = None
+    if any(part.versions is not None for part in parts):
+        versions = np.concatenate(
+            [np.full(len(p.values), np.nan) if p.versions is None else p.versions for p in parts]
+        )
+
+    def when(at: int) -> str:
+        return pd.Timestamp(stamps[at]).strftime(FORMATS[first.step])
+
+    def conflict(one: int, other: int) -> str:
+        return (
+            f"{parts[owners[one]].sources[0]} and {parts[owners[other]].sources[0]} give conflicting values of "
+            f"{first.name} for {when(one)}: {values[one]:.10g} and {values[other]:.10g}."
+        )
+
+    unique = drop_repeats(stamps.astype("datetime64[s]").astype(np.int64), values, versions, conflict)
+    dropped = np.r_[unique.equal, unique.superseded]
+    repeating = listed([parts[owner].sources[0] for owner in np.unique(owners[dropped])], 3)
+    notes = [note for part in parts for note in part.notes] + unique.notes(repeating, when)
+    return replace(
+        first,
+        values=pd.Series(
+            values[unique.kept], pd.DatetimeIndex(stamps[unique.kept], name="timestamp"), name=first.name
+        ),
+        sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
+        notes=tuple(dict.fromkeys(notes)),
+        repeats=sum(part.repeats for part in parts) + len(dropped),
+        versions=None if versions is None else versions[unique.kept],
+    )
+
+
+def by_name(joined: Sequence[Series]) -> tuple[dict[str, Series], list[Phrase]]:
+    """Give each name to the series that serves best; its rivals become "name (2)", "name (3)"..."""
+    chosen: dict[str, Series] = {}
+    notes = []
+    # Sunlight goes first, so that the rest of the weather can be taken from the same site.
+    for name in sorted(dict.fromkeys(series.name for series in joined), key=lambda name: name != "ghi"):
+        sun = chosen.get("ghi") if name in WEATHER and name != "wind_speed" else None
+        rivals = sorted((s for s in joined if s.name == name), key=lambda s: _merit(s, sun), reverse=True)
+        is_elsewhere = sun is not None and not _is_beside(rivals[0], sun)
+        for number, series in enumerate(rivals, 2 if is_elsewhere else 1):
+            chosen[name if number == 1 else f"{name} ({number})"] = series
+            if number > 1 and series.basis != "unnamed":
+                used = sun if sun and is_elsewhere else rivals[0]
+                notes.append(
+                    Phrase(
+                        "{name} in {other} is not used or joined with {used}: they differ in {difference}.",
+                        name=name,
+                        other=listed(series.sources, 2),
+                        used=listed(used.sources, 2),
+                        difference=_difference(series, used),
+                    )
+                )
+    return chosen, notes
+
+
+def _is_beside(series: Series, sun: Series) -> bool:
+    return _place(series) == _place(sun) and series.basis == sun.basis
+
+
+def _merit(series: Series, sun: Series | None) -> tuple[Any, ...]:
+    is_hourly = series.step == "hour" and series.name not in _USED_BY_MONTH
+    hours = len(series.values) * HOURS[series.step]
+    is_high = series.name == "wind_speed" and series.site.get("height_m", 0) >= 50
+    return sun is not None and _is_beside(series, sun), is_hourly, series.basis != "typical", is_high, hours
+
+
+def _difference(one: Series, other: Series) -> Phrase:
+    if one.basis != other.basis:
+        return Phrase("kind (real, ideal or typical)")
+    if _place(one) != _place(other):
+        return Phrase("site")
+    if one.step != other.step:
+        return Phrase("time step")
+    return Phrase("currency") if one.unit != other.unit else Phrase("height or minute of measurement")

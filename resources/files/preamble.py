@@ -1,0 +1,83 @@
+"""What weather services write above their tables: the site, the clock, the units, the missing value."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from datetime import timedelta, timezone, tzinfo
+from itertools import pairwise
+
+from resources.errors import DataError
+from resources.files.body import Body
+from resources.files.clock import solar_zone
+from resources.files.headers import cell_text
+from resources.files.numbers import read_cell
+from resources.files.units import Unit, parse_unit, plain
+
+FORMAT_VERSION = 1  # of the files that `auction data fetch` writes
+
+_NUMBER = r"[\s\":=,]*(-?\d+(?:\.\d+|,\d+)?)"
+_IN_TEXT = {
+    "latitude": r"\blat(?:itude?)?" + _NUMBER,
+    "longitude": r"\blon(?:gitude?)?" + _NUMBER,
+    "altitude_m": r"\b(?:elevation from.*=|elevation|altitude_m|altitud|elevacion)" + _NUMBER,
+    "height_m": r'"height"' + _NUMBER,
+    "capacity_kw": r'"capacity"' + _NUMBER,
+}
+_IN_CELLS = {"latitude": "latitude", "longitude": "longitude", "elevation": "altitude_m"}
+
+
+@dataclass
+class Preamble:
+    text: str
+    site: dict[str, float] = field(default_factory=dict)
+    zone: tzinfo | None = None
+    is_nsrdb: bool = False
+
+    def unit_of(self, column: str) -> Unit | None:
+        """From lines such as "wind_speed in m/s" or "WS50M   Wind Speed at 50 Meters (m/s)"."""
+        if not column:
+            return None
+        name = re.escape(column.lower())
+        match = re.search(rf"\b{name} in ([^,\s]+)|^{name}\s.*\(([^()]+)\)", self.text, re.MULTILINE)
+        return parse_unit(match[1] or match[2]) if match else None
+
+
+def read_preamble(body: Body) -> Preamble:
+    text = body.title.lower()
+    if (version := re.search(r"format_version = (\d+)", text)) and int(version[1]) > FORMAT_VERSION:
+        raise DataError(
+            f"{body.grid.name} has format_version {version[1]}, and this version of the program reads up to "
+            f"{FORMAT_VERSION}. Update the program."
+        )
+    found = Preamble(text, is_nsrdb="nsrdb" in text)
+    pairs = _pairs(body)
+    if pairs:
+        found.site = {key: pairs[name] for name, key in _IN_CELLS.items() if name in pairs}
+        hours = pairs.get("time zone", pairs.get("utc offset seconds", 1e9) / 3600)
+        found.zone = timezone(timedelta(hours=hours)) if abs(hours) <= 14 else None
+    else:
+        for key, pattern in _IN_TEXT.items():
+            if match := re.search(pattern, text):
+                found.site[key] = float(match[1].replace(",", "."))
+        if "capacity_kw" in found.site:
+            found.site["capacity_mw"] = found.site.pop("capacity_kw") / 1000
+        if re.search(r"\bin lst\b", text) and abs(found.site.get("longitude", 999)) <= 180:
+            found.zone = solar_zone(found.site["longitude"])
+    if abs(found.site.get("latitude", 0)) > 90 or abs(found.site.get("longitude", 0)) > 180:
+        raise DataError(f"{body.grid.name}: the latitude or longitude above the table is not on Earth.")
+    return found
+
+
+def _pairs(body: Body) -> dict[str, float]:
+    """A row of names over a row of values, as NSRDB and Open-Meteo write."""
+    for names, cells in pairwise(body.preamble):
+        keys = [plain(cell_text(name)) for name in names]
+        if "latitude" in keys and "longitude" in keys:
+            readings = zip(keys, map(read_cell, cells), strict=False)
+            # No coordinate has thousands, so the smaller reading is the right one.
+            values = {
+                key: [v for v in reading[:2] if isinstance(v, float) and v == v] for key, reading in readings
+            }
+            return {key: min(both, key=abs) for key, both in values.items() if both}
+    return {}

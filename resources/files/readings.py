@@ -1,0 +1,92 @@
+"""From a column of readings to a series: one value for each period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from resources.files.clock import spacing_seconds
+from resources.files.series import FORMATS, PERIODS, Series, drop_repeats, index_of
+from resources.files.units import Unit
+from resources.phrase import Phrase
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One entry for each value in a file: its Colombian time, its row, and its version and river if any."""
+
+    source: str
+    step: str
+    seconds: np.ndarray
+    rows: np.ndarray
+    versions: np.ndarray | None = None
+    members: np.ndarray | None = None
+
+    def series(self, name: str, unit: Unit, values: np.ndarray) -> Series:
+        """`values` are in `unit.base`. Rivers are added up, and readings within an hour are combined."""
+        present = np.flatnonzero(np.isfinite(values))
+        seconds, values, rows = self.seconds[present], values[present], self.rows[present]
+        versions = None if self.versions is None else self.versions[present]
+        keys = seconds
+        if self.members is not None:
+            keys = seconds * (self.members.max() + 1) + self.members[present]
+
+        def when(at: int) -> str:
+            return pd.Timestamp(seconds[at], unit="s").strftime(FORMATS[self.step])
+
+        def conflict(first: int, second: int) -> str:
+            return (
+                f"{self.source}, rows {rows[first]} and {rows[second]}: {when(first)} is repeated with "
+                f"conflicting values of {name}, {values[first]:.10g} and {values[second]:.10g}."
+            )
+
+        unique = drop_repeats(keys, values, versions, conflict)
+        notes = unique.notes(self.source, when)
+        periods = seconds[unique.kept].astype("datetime64[s]").astype(PERIODS[self.step]).astype(np.int64)
+        periods, starts, counts = np.unique(periods, return_index=True, return_counts=True)
+        totals = np.add.reduceat(values[unique.kept], starts) if len(starts) else values
+        versions = None if versions is None else versions[unique.kept][starts]
+        site = {}
+        if self.step == "hour" and self.members is None:
+            spacing = spacing_seconds(self.seconds, self.source)
+            if spacing < 3600:
+                whole = counts == 3600 // spacing
+                totals = totals if unit.base == "MWh" else totals / counts
+                periods, totals, versions = periods[whole], totals[whole], None
+                notes.append(
+                    Phrase(
+                        "{file}: readings every {minutes} minutes were combined into hours; "
+                        "an incomplete hour counts as missing.",
+                        file=self.source,
+                        minutes=spacing // 60,
+                    )
+                )
+            elif minute := int(self.seconds[0] % 3600 // 60):
+                site["minute_offset"] = minute
+        elif len(counts) and counts.min() != counts.max():
+            notes.append(
+                Phrase(
+                    "{name} adds up the rivers or reservoirs reported in each period, and their number varies.",
+                    name=name,
+                )
+            )
+        if unit.base == "MW":
+            totals = totals * _hours_in(periods, self.step)
+        return Series(
+            name,
+            "MWh" if unit.base == "MW" else unit.base,
+            self.step,
+            pd.Series(totals, index_of(periods, self.step), name=name),
+            (self.source,),
+            tuple(notes),
+            site,
+            len(unique.equal) + len(unique.superseded),
+            versions=versions,
+        )
+
+
+def _hours_in(periods: np.ndarray, step: str) -> np.ndarray:
+    start, end = (each.astype(PERIODS[step]).astype("datetime64[h]") for each in (periods, periods + 1))
+    return (end - start).astype(float)

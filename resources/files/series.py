@@ -1,0 +1,134 @@
+"""A series over time, and what is done about its gaps and repeats."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from resources.errors import DataError
+from resources.files.body import listed
+from resources.phrase import Phrase
+
+PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
+FORMATS = {"hour": "%Y-%m-%d %H:%M", "day": "%Y-%m-%d", "month": "%Y-%m"}
+
+
+class Gap(NamedTuple):
+    """A run of missing periods, both ends included."""
+
+    first: pd.Timestamp
+    last: pd.Timestamp
+    periods: int
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values by the beginning of each hour, day or month, in Colombian time. Missing periods are absent.
+
+    `site` holds what the file says of: latitude, longitude, altitude_m, height_m (of the wind),
+    minute_offset (the minute past the hour at which values were taken), capacity_mw and tilt_deg.
+    `basis` is "ideal" for ideal generation, "typical" for a typical year and "unnamed" for a column that
+    could not be identified. `repeats` counts the values dropped; `versions` ranks XM's settlement versions.
+    """
+
+    name: str
+    unit: str
+    step: str
+    values: pd.Series
+    sources: tuple[str, ...] = ()
+    notes: tuple[Phrase, ...] = ()
+    site: dict[str, Any] = field(default_factory=dict)
+    repeats: int = 0
+    basis: str = ""
+    versions: np.ndarray | None = field(default=None, repr=False)
+
+    @property
+    def gaps(self) -> list[Gap]:
+        """What is missing between the first value and the last."""
+        return find_gaps(periods_of(self.values.index, self.step), self.step)
+
+
+def periods_of(index: Any, step: str) -> np.ndarray:
+    return np.asarray(index).astype(PERIODS[step]).astype(np.int64)
+
+
+def index_of(periods: np.ndarray, step: str) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(periods.astype(PERIODS[step]).astype("datetime64[ns]"), name="timestamp")
+
+
+def find_gaps(periods: np.ndarray, step: str) -> list[Gap]:
+    at = np.flatnonzero(np.diff(periods) > 1)
+    first, last = periods[at] + 1, periods[at + 1] - 1
+    runs = zip(index_of(first, step), index_of(last, step), (last - first + 1).tolist(), strict=True)
+    return [Gap(*run) for run in runs]
+
+
+def name_gaps(gaps: list[Gap], step: str, most: int = 8) -> str:
+    names = []
+    for gap in gaps[: most + 1]:
+        first, last = (stamp.strftime(FORMATS[step]) for stamp in (gap.first, gap.last))
+        names.append(first if gap.periods == 1 else f"{first} – {last}")
+    return listed(names, most)
+
+
+def version_rank(cell: object) -> float:
+    """XM settles a month as TX1, TX2, TXR and TXF, and then adjusts it as TX3, TX4 and so on."""
+    match = re.fullmatch(r"TX(R|F|\d{1,3})", str(cell).strip().upper())
+    return np.nan if not match else {"R": 2.3, "F": 2.6}.get(match[1]) or float(match[1])
+
+
+class Unique(NamedTuple):
+    """The positions to keep, in order of their keys, and those dropped as equal or as superseded."""
+
+    kept: np.ndarray
+    equal: np.ndarray
+    superseded: np.ndarray
+
+    def notes(self, source: str, when: Callable[[int], str]) -> list[Phrase]:
+        notes = []
+        if len(self.equal):
+            notes.append(
+                Phrase(
+                    "{file}: repeated values dropped, being equal: {count} (the first is {first}).",
+                    file=source,
+                    count=len(self.equal),
+                    first=when(self.equal[0]),
+                )
+            )
+        if len(self.superseded):
+            notes.append(
+                Phrase(
+                    "{file}: values replaced by a later XM settlement version: {count} (the first is {first}).",
+                    file=source,
+                    count=len(self.superseded),
+                    first=when(self.superseded[0]),
+                )
+            )
+        return notes
+
+
+def drop_repeats(
+    keys: np.ndarray, values: np.ndarray, versions: np.ndarray | None, conflict: Callable[[int, int], str]
+) -> Unique:
+    """One value for each key. Different values are refused, unless their settlement versions decide."""
+    nothing = np.array([], int)
+    if (np.diff(keys) > 0).all():
+        return Unique(np.arange(len(keys)), nothing, nothing)
+    ranks = np.full(len(keys), np.nan) if versions is None else versions
+    order = np.lexsort((-np.nan_to_num(ranks, nan=-1), keys))
+    is_first = np.r_[True, np.diff(keys[order]) != 0]
+    kept, others = order[is_first], order[~is_first]
+    winners = kept[np.cumsum(is_first)[~is_first] - 1]
+    # XM's service rounds to five decimals what its workbooks give to six.
+    same = np.isclose(values[others], values[winners], rtol=1e-9, atol=5.1e-6)
+    undecided = np.flatnonzero(~same & ~(ranks[others] < ranks[winners]))
+    if len(undecided):
+        pair = sorted((int(winners[undecided[0]]), int(others[undecided[0]])))
+        more = f" There are {len(undecided):,} such conflicts." if len(undecided) > 1 else ""
+        raise DataError(f"{conflict(*pair)}{more} Delete the one that is wrong.")
+    return Unique(kept, others[same], others[~same])

@@ -1,0 +1,273 @@
+"""A table with named columns, such as bids or buyers."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from resources.errors import DataError
+from resources.files import numbers
+from resources.files.body import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, listed
+from resources.files.dates import DAY, NAT, is_date, read_stamps
+from resources.files.grid import Grid, grids, read_bytes
+from resources.files.headers import Header, cell_text, header
+from resources.files.options import DEFAULTS, ReadOptions
+from resources.files.units import Unit, fits, plain
+from resources.phrase import Phrase
+
+_BOOLEANS = dict.fromkeys(("1", "true", "yes", "y", "si", "s", "verdadero", "x"), True) | dict.fromkeys(
+    ("0", "false", "no", "n", "falso"), False
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column to read. A number's unit is the end of its name: `price_usd_mwh`, `energy_mwh`.
+
+    Names and aliases match whatever their case, accents, punctuation, word order and unit.
+    """
+
+    name: str
+    kind: Literal["number", "text", "boolean", "timestamp"] = "number"
+    aliases: Sequence[str] = ()
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """What was read, and what the user should know about how it was read."""
+
+    frame: pd.DataFrame
+    notes: tuple[Phrase, ...] = ()
+
+
+def read_table(path: Path | str, fields: Sequence[Field], options: ReadOptions = DEFAULTS) -> Table:
+    """Read these fields from a csv, xls or xlsx file. The frame's index is each row's number in the file.
+
+    An absent optional column is left out. An optional column's empty cell is NaN, "", None or NaT.
+    """
+    path = Path(path)
+    body, columns = locate(grids(read_bytes(path), path.name, options), fields, options)
+    body.leave_out(_footers(body, columns))
+    body.check_widths()
+    readers = {"number": _numbers, "text": _texts, "boolean": _booleans, "timestamp": _timestamps}
+    frame = pd.DataFrame(index=pd.Index(body.row_numbers, name="row"))
+    for field, column in columns:
+        values = readers[field.kind](body, column, field)
+        empty = np.flatnonzero(values == "" if field.kind == "text" else pd.isna(values))
+        if field.required and len(empty):
+            raise body.error(empty[0], column, "the value is missing.")
+        frame[field.name] = values
+    return Table(frame, tuple(body.notes))
+
+
+Columns = list[tuple[Field, int]]
+
+
+def locate(sheets: Sequence[Grid], fields: Sequence[Field], options: ReadOptions) -> tuple[Body, Columns]:
+    """The one sheet and header row that name every required field."""
+    required = [field for field in fields if field.required]
+    complete: list[tuple[Grid, int]] = []
+    closest: tuple[int, Grid, list[Any], list[Field]] | None = None
+    for grid in sheets:
+        for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
+            headers = [header(cell) for cell in row[:1000] if isinstance(cell, str)]
+            found = [field for field in fields if any(_names(h, field) for h in headers)]
+            missing = [field for field in required if field not in found]
+            if found and not missing:
+                complete.append((grid, at))
+                break
+            if headers and any(h.text for h in headers) and (closest is None or len(found) > closest[0]):
+                closest = len(found), grid, row, missing
+    if len(complete) > 1:
+        raise DataError(
+            f"{complete[0][0].name} and {listed([grid.sheet for grid, _ in complete[1:]])} all hold this "
+            "table. Choose one with --sheet NAME."
+        )
+    if not complete:
+        _, grid, row, missing = closest or (0, sheets[0], [], required)
+        seen = [text[:40] for cell in row if (text := cell_text(cell))]
+        raise DataError(
+            f"{grid.name}: missing column {', '.join(field.name for field in missing or fields)}. "
+            f"The columns needed are {', '.join(field.name for field in required)}; "
+            f"the file has {listed(seen, 12) or 'no header'}."
+        )
+    grid, at = complete[0]
+    if options.sheet and grid.sheet and grid.sheet.casefold() != options.sheet.casefold():
+        raise DataError(f"{grid.name}: there is no sheet {options.sheet!r}. The table is in {grid.sheet!r}.")
+    body = Body.under(grid, at, options)
+    return body, _assign(body, fields)
+
+
+def _names(column: Header, field: Field) -> bool:
+    return column.is_any([field.name, *field.aliases])
+
+
+def _assign(body: Body, fields: Sequence[Field]) -> Columns:
+    """Each field's column: its own name beats an alias, and its own unit beats another."""
+    columns: Columns = []
+    for field in fields:
+        own = header(field.name)
+        ranks = {
+            n: (
+                h.unit == own.unit,
+                bool(h.unit and own.unit and fits(h.unit, own.unit.base)),
+                h.is_any([field.name]),
+            )
+            for n, h in enumerate(body.headers)
+            if _names(h, field)
+            and (h.is_any([field.name]) or not h.is_any(other.name for other in fields))
+            and n not in [column for _, column in columns]
+        }
+        best = [n for n, rank in ranks.items() if rank == max(ranks.values())]
+        if any(body.cells(n) != body.cells(best[0]) for n in best[1:]):
+            names = " and ".join(f"{body.headers[n].text} (column {n + 1})" for n in best)
+            raise DataError(f"{body.grid.name}: {names} could each be {field.name}. Rename or delete one.")
+        if best:
+            columns.append((field, best[0]))
+        elif field.required:
+            raise DataError(f"{body.grid.name}: missing column {field.name}.")
+    return columns
+
+
+def _footers(body: Body, columns: Columns) -> list[int]:
+    """Rows that are not data. Anything that could be a record with a bad cell stays, to be refused."""
+    valued = [(f, column) for f, column in columns if f.kind in ("number", "timestamp")]
+    footers, at_end = [], True
+    for position in reversed(range(len(body.rows))):
+        filled = [column for _, column in columns if cell_text(body.cell(position, column))]
+        if filled and not at_end and len(filled) == len(columns):
+            continue
+        label = body.label(position)
+        has_value = any(
+            (numbers.is_number if f.kind == "number" else is_date)(body.cell(position, column))
+            for f, column in valued
+        )
+        if (
+            not filled
+            or _is_total(body, position, columns, at_end)
+            or (
+                not has_value
+                and len(filled) == 1
+                and (is_remark(label) or (at_end and _is_apart(body, position)))
+            )
+            or (at_end and is_remark(label) and (label.endswith(":") or (not has_value and ":" in label)))
+        ):
+            footers.append(position)
+        else:
+            at_end = False
+    return footers[::-1]
+
+
+def _is_apart(body: Body, position: int) -> bool:
+    """Whether an empty row comes between this row and the last one with a number in it."""
+    for before in range(position - 1, max(position - 20, -1), -1):
+        if body.row_numbers[before + 1] - body.row_numbers[before] > 1:
+            return True
+        if any(map(numbers.is_number, body.rows[before])):
+            break
+    return False
+
+
+def _is_total(body: Body, position: int, columns: Columns, at_end: bool) -> bool:
+    """Total is also a company: a row so named is a total only if it is incomplete or adds up the others."""
+    labels = [cell_text(cell) for cell in body.rows[position] if isinstance(cell, str) and is_summary(cell)]
+    if not labels:
+        return False
+    is_bare = re.fullmatch(r"(gran |grand |sub ?)?\w+( general| ofertado| anual)?", plain(labels[0]))
+    if is_bare and any(f.required and not cell_text(body.cell(position, column)) for f, column in columns):
+        return True
+    for field, column in columns if at_end else ():
+        readings = [numbers.read_cell(cell) for cell in body.cells(column)[: position + 1]]
+        for side in (0, 1) if field.kind == "number" and len(readings) > (1 if is_bare else 2) else ():
+            values = np.array([reading[side] for reading in readings], float)
+            if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-6):
+                return True
+    return False
+
+
+def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.ndarray:
+    """A column's numbers in the unit that ends `name`. In an `hourly` table, MW are MWh."""
+    values, stated = body.numbers(column)
+    wanted, text = header(name).unit, body.headers[column].text
+    if wanted is None:
+        if stated and stated.label == "%" and "%" not in text:
+            return values / 100
+        return values
+    if stated is None or (stated.base != wanted.base and fits(stated, wanted.base)):
+        given = (unit for unit in body.options.units() if _same_kind(unit, wanted, hourly))
+        stated = body.title_unit(wanted.base) or next(given, None)
+    if stated is None:
+        if header(text).unit is None:
+            template = Phrase(
+                "{file}: column {column} states no unit and was read as {unit}.",
+                file=body.grid.name,
+                column=text,
+                unit=wanted.label,
+            )
+            body.note(template)
+        return values
+    if not fits(stated, wanted.base) and not (hourly and (stated.base, wanted.base) == ("MW", "MWh")):
+        raise DataError(
+            f"{body.grid.name}: column {text} is in {stated.label}, but {wanted.label} is needed. "
+            f"Convert the values and name the column {name}."
+        )
+    if (stated.factor, stated.offset) == (wanted.factor, wanted.offset):
+        return values
+    body.note(
+        Phrase(
+            "{file}: column {column} was converted from {stated} to {unit}.",
+            file=body.grid.name,
+            column=text,
+            stated=stated.label,
+            unit=wanted.label,
+        )
+    )
+    return stated.to_base(values) / wanted.factor
+
+
+def _same_kind(unit: Unit, wanted: Unit, hourly: bool) -> bool:
+    prices = all(re.search("/.Wh", each.base) for each in (unit, wanted))
+    return prices or unit.base == wanted.base or (hourly and (unit.base, wanted.base) == ("MW", "MWh"))
+
+
+def _numbers(body: Body, column: int, field: Field) -> np.ndarray:
+    return convert(body, column, field.name)
+
+
+def _texts(body: Body, column: int, field: Field) -> np.ndarray:
+    texts = []
+    for cell in body.cells(column):
+        # The apostrophe is what keeps a spreadsheet from taking the text for a formula.
+        text = re.sub(r"^'(?=[=+\-@\t\r\n])|\x1b\[[0-9;]*m", "", cell_text(cell))
+        texts.append(" ".join(re.sub(r"[\x00-\x1f\x7f]", " ", unicodedata.normalize("NFC", text)).split()))
+    return np.array(texts, object)
+
+
+def _booleans(body: Body, column: int, field: Field) -> np.ndarray:
+    values = []
+    for position, cell in enumerate(body.cells(column)):
+        text = cell_text(cell)
+        word = plain(re.sub(r"[.,]0+$", "", text))
+        if text and (word not in _BOOLEANS or text.startswith("-")):
+            raise body.error(position, column, f"{body.shown(position, column)} is not yes or no (sí or no).")
+        values.append(_BOOLEANS.get(word))
+    return np.array(values, object if None in values else bool)
+
+
+def _timestamps(body: Body, column: int, field: Field) -> np.ndarray:
+    stamps = read_stamps(body, column)
+    for position in np.flatnonzero(stamps.days == NAT):
+        if cell_text(body.cell(position, column)):
+            raise body.error(position, column, f"{body.shown(position, column)} is not a date.")
+    seconds = stamps.days * DAY + stamps.seconds
+    if stamps.offsets is not None:
+        seconds -= stamps.offsets + 5 * 3600
+    return np.where(stamps.days == NAT, NAT, seconds).astype("datetime64[s]").astype("datetime64[ns]")

@@ -1,0 +1,117 @@
+"""Excel workbooks, measured before they are opened."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from typing import Any
+
+from resources.errors import DataError
+from resources.files import limits
+from resources.files.text import NotATable
+
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+Sheets = dict[str, list[list[Any]]]
+
+
+def read_sheets(data: bytes, name: str, wanted: str | None) -> Sheets:
+    """The visible sheets, or the one asked for if the workbook has it. Empty cells are ""."""
+    if data.startswith(ZIP):
+        _measure(data, name)
+    elif not any(stream.encode("utf-16-le") in data for stream in ("Workbook", "Book", "EncryptedPackage")):
+        raise (DataError if name.lower().endswith(".xls") else NotATable)(_damaged(name))
+    try:
+        return _with_calamine(data, name, wanted)
+    except (KeyboardInterrupt, SystemExit, DataError):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        if "password" in str(error).lower():
+            raise DataError(f"{name} is protected by a password. Save a copy without it.") from None
+    try:
+        return _with_openpyxl(data, wanted)
+    except Exception:
+        raise DataError(_damaged(name)) from None
+
+
+def _damaged(name: str) -> str:
+    return f"{name} is damaged or is not an Excel workbook. Download or save it again."
+
+
+def _chosen(visible: dict[str, bool], wanted: str | None) -> list[str]:
+    named = [title for title in visible if wanted and title.casefold() == wanted.casefold()]
+    return named or [title for title, shown in visible.items() if shown]
+
+
+def _with_calamine(data: bytes, name: str, wanted: str | None) -> Sheets:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    visible = {
+        sheet.name: sheet.visible == SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    }
+    sheets: Sheets = {}
+    cells = 0
+    for title in _chosen(visible, wanted):
+        sheet = book.get_sheet_by_name(title)
+        last_row, last_column = sheet.end or (0, 0)
+        cells += (last_row + 1) * (last_column + 1)
+        limits.check_size(name, cells, limits.MAX_CELLS, "cells")
+        sheets[title] = sheet.to_python(skip_empty_area=False)
+    return sheets
+
+
+def _with_openpyxl(data: bytes, wanted: str | None) -> Sheets:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = {}
+        for title in _chosen({s.title: s.sheet_state == "visible" for s in book.worksheets}, wanted):
+            book[title].reset_dimensions()
+            rows = book[title].iter_rows(values_only=True)
+            sheets[title] = [["" if cell is None else cell for cell in row] for row in rows]
+    return sheets
+
+
+def _measure(data: bytes, name: str) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
+                raise NotATable(f"{name} is not an xlsx workbook. Unpack it, or save it as xlsx or csv.")
+            unpacked = sum(part.file_size for part in parts)
+            limits.check_size(name, unpacked, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
+            rows = cells = 0
+            for part in parts:
+                height, width = _extent(archive, part)
+                rows, cells = rows + height, cells + height * width
+                limits.check_size(name, rows, limits.MAX_ROWS, "rows")
+                limits.check_size(name, cells, limits.MAX_CELLS, "cells between A1 and the last one used")
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError):
+        raise DataError(_damaged(name)) from None
+
+
+def _extent(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> tuple[int, int]:
+    """Rows, and columns past Z. One stray cell far away would make the reader allocate all those between."""
+    height, width, tail = 0, 1, b""
+    with archive.open(part) as stream:
+        # Every part is read to its end, which also proves the size that it declares.
+        while chunk := stream.read(1 << 22):
+            if "worksheets/" not in part.filename.lower():
+                continue
+            chunk = tail + chunk
+            last_value = max(chunk.rfind(b"v>"), chunk.rfind(b"is>"), 0)
+            at = chunk.rfind(b' r="', 0, last_value)
+            if at >= 0 and (row := re.match(rb' r="[A-Z]*(\d{1,9})"', chunk[at : at + 20])):
+                height = max(height, int(row[1]))
+            for letters in set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', chunk)):
+                width = max(width, sum((c - 64) * 26**place for place, c in enumerate(letters[::-1])))
+            tail = chunk[-200:]
+    return height, width
