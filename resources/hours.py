@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 T = TypeVar("T", pd.Series, pd.DataFrame)
+HOUR = pd.Timedelta(hours=1)
 
 
 def hours_of_months(months: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -43,8 +44,12 @@ def whole_months(hourly: pd.Series) -> pd.Series:
 
 def whole_years(hourly: pd.Series) -> list[int]:
     """The calendar years that lack no hour."""
-    counts = pd.Series(hourly.dropna().index.year).value_counts().sort_index()
-    return [int(year) for year, count in counts.items() if count == hours_in_year(year)]
+    counts = count_by_year(hourly.dropna().index)
+    return [year for year, count in counts.items() if count == hours_in_year(year)]
+
+
+def count_by_year(index: pd.Index) -> dict[int, int]:
+    return {year: int(count) for year, count in enumerate(np.bincount(index.year)) if count}
 
 
 def hours_in_year(year: int) -> int:
@@ -58,7 +63,8 @@ def monthly_sums(hourly: T) -> T:
 def month_by_hour(hourly: pd.Series) -> pd.DataFrame:
     """Each whole month's mean by hour of day: a row per month, columns 0-23."""
     whole = whole_months(hourly)
-    return whole.groupby([month_of(whole.index), whole.index.hour]).mean().unstack()
+    months = whole.groupby([month_of(whole.index), whole.index.hour]).mean()
+    return months.unstack().reindex(columns=range(24))
 
 
 def expand(table: pd.DataFrame) -> pd.Series:
@@ -95,12 +101,17 @@ def fit_months(shape: pd.Series, energy: pd.Series) -> pd.Series:
         full |= over
 
 
+def runs(years: Iterable[int]) -> list[list[int]]:
+    """Years grouped into unbroken runs."""
+    found: list[list[int]] = []
+    for year in sorted(set(years)):
+        if found and year == found[-1][-1] + 1:
+            found[-1].append(year)
+        else:
+            found.append([year])
+    return found
+
+
 def year_spans(years: Iterable[int]) -> str:
     """Years as text: "2000-2003, 2007"."""
-    runs: list[list[int]] = []
-    for year in sorted(set(years)):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs(years))

@@ -12,17 +12,17 @@ _COLOMBIA = "Etc/GMT+5"
 _MOST_LIGHT_AT_NIGHT = 0.02  # share of the irradiation; twilight alone gives far less
 
 
-def solar_output(weather: pd.DataFrame, plant: SolarPlant) -> pd.Series:
+def solar_output(weather: pd.DataFrame, plant: SolarPlant, minute: int = 30) -> pd.Series:
     """MWh per MW (DC) in each hour, at the plant's latitude and longitude.
 
     `weather` is hourly (Colombian hour beginning) with `ghi` in W/m2, and optionally `dni`, `dhi` and
-    `temp_air`. Degradation counts from its first calendar year.
+    `temp_air`, as they stood at `minute` past the hour. Degradation counts from its first calendar year.
     """
     import pvlib
 
     if plant.latitude is None or plant.longitude is None:
         raise DataError("A solar plant needs its latitude and longitude.")
-    middle = (weather.index + pd.Timedelta(minutes=30)).tz_localize(_COLOMBIA)
+    middle = (weather.index + pd.Timedelta(minutes=minute)).tz_localize(_COLOMBIA)
     sky = weather.set_axis(middle)
     sun = pvlib.solarposition.get_solarposition(middle, plant.latitude, plant.longitude, method="ephemeris")
     zenith, azimuth = sun["apparent_zenith"], sun["azimuth"]
@@ -54,7 +54,7 @@ def solar_output(weather: pd.DataFrame, plant: SolarPlant) -> pd.Series:
     dc = pvlib.pvsystem.pvwatts_dc(
         plane["poa_direct"] * through_glass + diffuse, cell_c, 1.0, plant.temperature_coefficient_per_c
     )
-    age = weather.index.year.to_numpy() - weather.index.year.min()
+    age = np.maximum(weather.index.year.to_numpy() - first_year(weather.index), 0)
     dc = dc.to_numpy() * (1 - plant.losses) * (1 - plant.degradation_per_year) ** age
     inverter_dc = 1 / plant.dc_ac_ratio / plant.inverter_efficiency
     ac = pvlib.inverter.pvwatts(dc, inverter_dc, plant.inverter_efficiency)
@@ -87,3 +87,8 @@ def _check_clock(ghi: pd.Series, zenith: pd.Series, plant: SolarPlant) -> None:
             f"longitude {plant.longitude:g}. Check the file's time zone and the site: "
             "longitudes in Colombia are negative."
         )
+
+
+def first_year(index: pd.DatetimeIndex) -> int:
+    """The year in which the modules are new. A file kept in UTC starts some hours before it."""
+    return int((index[0] + pd.Timedelta(days=1)).year)

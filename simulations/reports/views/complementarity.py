@@ -1,0 +1,387 @@
+"""Complementarity as a report, as one section of the main report, and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from resources.complementarity.correlation import Correlation
+from resources.complementarity.enso import STATES
+from resources.phrase import Phrase
+from simulations.complementarity import ALL_DAYS, Complementarity, Finding
+from simulations.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
+
+_NAMES = {
+    "inflow-wind": Phrase("Inflow, wind"),
+    "inflow-solar": Phrase("Inflow, sun"),
+    "hydro-wind": Phrase("Hydro, wind"),
+    "hydro-solar": Phrase("Hydro, solar"),
+    "hydro-renewables": Phrase("Hydro, both"),
+    "demand-wind": Phrase("Demand, wind"),
+    "demand-solar": Phrase("Demand, solar"),
+    "demand-renewables": Phrase("Demand, both"),
+    "price-hydro": Phrase("Price, hydro"),
+    "price-total": Phrase("Price, all three"),
+    "el-nino": Phrase("El Niño"),
+    "neutral": Phrase("Neutral"),
+    "la-nina": Phrase("La Niña"),
+    ALL_DAYS: Phrase("All days"),
+    "inflow": Phrase("Inflow energy"),
+    "hydro": Phrase("Hydro generation"),
+    "wind": Phrase("Wind"),
+    "solar": Phrase("Solar"),
+    "renewables": Phrase("Wind and solar"),
+    "demand": Phrase("Demand"),
+    "observed": Phrase("observed"),
+    "reconstructed": Phrase("reconstructed"),
+    "illustrative": Phrase("illustrative"),
+}
+_PAIR, _WINDOW = Column("pair", "Pair"), Column("window", "Window")
+_STUDY = Column("published", "Study", decimals=2)
+_NARROW = (
+    _PAIR,
+    _WINDOW,
+    Column("n", "n", decimals=0),
+    Column("pearson", "r", decimals=2),
+    Column("interval", "95% interval"),
+    Column("spearman", "Rank", decimals=2),
+    Column("adjusted", "Adj."),
+    _STUDY,
+)
+_WIDE = (
+    _PAIR,
+    _WINDOW,
+    Column("n", "n", decimals=0),
+    Column("effective_n", "Independent points", decimals=0),
+    Column("pearson", "Pearson", decimals=2),
+    Column("low", "95% low", decimals=2),
+    Column("high", "95% high", decimals=2),
+    Column("verdict", "Reading"),
+    Column("spearman", "Spearman", decimals=2),
+    Column("published", "Study (alto)", decimals=2),
+    Column("adjusted_pearson", "Adjusted Pearson", decimals=2),
+    Column("adjusted_low", "Adjusted low", decimals=2),
+    Column("adjusted_high", "Adjusted high", decimals=2),
+    Column("adjusted_verdict", "Adjusted reading"),
+    Column("adjusted_spearman", "Adjusted Spearman", decimals=2),
+)
+_LEGEND = Phrase(
+    "r: Pearson. Rank: Spearman. Adj.: r with season and trend removed. Study: published, for alto. "
+    "? marks an interval that includes zero: the data do not show a relation there."
+)
+_METHOD = Phrase(
+    "A negative correlation with the rivers means that wind or sun fills in; with demand, a positive one is "
+    "what helps. Intervals allow for autocorrelation; where one includes zero, the data do not show a "
+    "relation. Adjusted figures have season and trend removed. The study's values are from SER Colombia (2017)."
+)
+_CLIMATOLOGY = Phrase(
+    "* Before May 2004 La Guajira's wind is climatology, not observation. The window from 2004-05 is the "
+    "observed span."
+)
+
+
+def report(result: Complementarity, settings: dict[str, Any]) -> Report:
+    rivers, demand, price = (_of(result, *kinds) for kinds in (("inflow", "hydro"), ("demand",), ("price",)))
+    summary = [
+        *_correlations("Wind and sun against the rivers, by month", rivers, narrow=True),
+        *_correlations("Generation against demand, by hour", demand, narrow=True),
+        *_correlations("Spot price against hydro, alone and with wind and solar", price, narrow=True),
+        *([_LEGEND] if any(found.plain for found in result.findings) else []),
+        *_firming(result),
+        _capture(result),
+        *_price_year(result),
+        *result.notes,
+        _sources(result, notes=False),
+    ]
+    sections = [
+        Section(
+            "Rivers",
+            "Wind and sun against the rivers, by month",
+            [_METHOD, *_correlations("Correlations", rivers), *_river_charts(result)],
+        ),
+        Section(
+            "Dry months and mix", "Past correlation", [*_firming(result), *_mix_chart(result), *result.notes]
+        ),
+        Section(
+            "Demand",
+            "Generation against demand, by hour",
+            [_METHOD, *_correlations("Correlations", demand), *_day_chart(result)],
+        ),
+        Section(
+            "Prices",
+            "Generation against the spot price",
+            [
+                _capture(result),
+                *_price_year(result),
+                *_correlations("Correlations", price),
+                *_price_charts(result),
+            ],
+        ),
+        Section("Monthly series", "Monthly series", [_monthly(result)]),
+        Section("Sources", "Where the data came from", [_sources(result, notes=True), *result.notes]),
+    ]
+    return Report("Complementarity", summary, sections, settings, fingerprint=result.fingerprint)
+
+
+def main_section(result: Complementarity) -> Section:
+    """The main report's sheet."""
+    blocks = [
+        _METHOD,
+        *_correlations("Wind and sun against the rivers, by month", _of(result, "inflow", "hydro")),
+        *_firming(result),
+        _capture(result),
+        *_river_charts(result)[:1],
+        *result.notes,
+    ]
+    return Section("Complementarity", "Do wind and sun fill in when the rivers run low?", blocks)
+
+
+def document(result: Complementarity) -> dict[str, Any]:
+    def figures(correlation: Correlation | None) -> dict[str, Any] | None:
+        return correlation and {**asdict(correlation), "includes_zero": correlation.includes_zero}
+
+    dry, year = result.dry, result.price_year
+    return {
+        "correlations": [
+            {"pair": found.pair, "window": found.window, **plain}
+            | {"adjusted": figures(found.adjusted), "published": found.published}
+            | {"climatology": found.climatology, "note": found.reason or None}
+            for found in result.findings
+            if (plain := figures(found.plain))
+        ],
+        "unavailable": [
+            {"pair": found.pair, "window": found.window, "published": found.published, "reason": found.reason}
+            for found in result.findings
+            if not found.plain
+        ],
+        "dry_months": dry and {**vars(dry), "months": list(dry.months.strftime("%Y-%m"))},
+        "steadiest_mix": [
+            {"with": name, **{key: value for key, value in vars(mix).items() if key != "curve"}}
+            for name, mix in result.mixes.items()
+        ],
+        "capture_prices": result.capture.to_dict("records"),
+        "comparison_2014": year and {**year.figures, "published": year.published},
+        "sources": [asdict(source) for source in result.sources],
+        "notes": [
+            *result.notes,
+            *([_CLIMATOLOGY[2:]] if any(f.climatology for f in result.findings) else []),
+        ],
+    }
+
+
+def _of(result: Complementarity, *kinds: str) -> list[Finding]:
+    return [found for found in result.findings if found.pair.startswith(kinds)]
+
+
+def _correlations(title: str, findings: list[Finding], *, narrow: bool = False) -> list[Block]:
+    rows, previous = [], ""
+    for found in findings:
+        if found.plain:
+            rows.append(
+                _row(found, found.plain) | ({"pair": ""} if narrow and found.pair == previous else {})
+            )
+            previous = found.pair
+    note = _CLIMATOLOGY if any(found.climatology for found in findings) else ""
+    table = [Table(title, _NARROW if narrow else _WIDE, rows, note)] if rows else []
+    return [*table, *_reasons(findings)]
+
+
+def _row(found: Finding, plain: Correlation) -> dict[str, Any]:
+    window = _NAMES.get(found.window, found.window)
+    row = asdict(plain) | {
+        "pair": _NAMES[found.pair],
+        "window": Phrase("{window}*", window=window) if found.climatology else window,
+        "interval": Phrase(
+            "{low:z5.2f} {high:z5.2f}{mark}", low=plain.low, high=plain.high, mark=_mark(plain)
+        ),
+        "verdict": _verdict(plain),
+        "published": found.published,
+    }
+    if adjusted := found.adjusted:
+        row |= {f"adjusted_{key}": value for key, value in asdict(adjusted).items()}
+        row["adjusted"] = Phrase("{r:z5.2f}{mark}", r=adjusted.pearson, mark=_mark(adjusted))
+        row["adjusted_verdict"] = _verdict(adjusted)
+    return row
+
+
+def _mark(correlation: Correlation) -> str:
+    return "?" if correlation.includes_zero else ""
+
+
+def _verdict(correlation: Correlation) -> Phrase:
+    if correlation.includes_zero:
+        return Phrase("includes zero")
+    return Phrase("negative") if correlation.pearson < 0 else Phrase("positive")
+
+
+def _reasons(findings: list[Finding]) -> Iterable[Phrase]:
+    """One sentence for each cause of a missing figure."""
+    causes: dict[tuple[str, bool], list[Finding]] = {}
+    for found in findings:
+        if found.reason:
+            causes.setdefault((found.reason, found.plain is None), []).append(found)
+    for (reason, missing), group in causes.items():
+        if not missing:
+            yield Phrase("Some adjusted figures are missing: {reason}.", reason=reason)
+            continue
+        pairs = {found.pair for found in group}
+        windows = _joined(_NAMES.get(window, window) for window in dict.fromkeys(f.window for f in group))
+        if pairs != {found.pair for found in findings}:
+            names = _joined(_NAMES[pair] for pair in sorted(pairs))
+            windows = Phrase("{windows} ({pairs})", windows=windows, pairs=names)
+        yield Phrase("No correlation for {windows}: {reason}.", windows=windows, reason=reason)
+
+
+def _joined(names: Iterable[str]) -> str:
+    text, *rest = names
+    for name in rest:
+        text = Phrase("{first}; {second}", first=text, second=name)
+    return text
+
+
+def _firming(result: Complementarity) -> list[Block]:
+    blocks: list[Block] = []
+    if dry := result.dry:
+        facts = [
+            Fact("Months", Phrase("{n} of {total}", n=len(dry.months), total=dry.of_months)),
+            Fact("Inflows fall short of their trend by", dry.inflow_shortfall_gwh, "GWh/month", 0),
+            Fact("Wind and solar add", dry.renewables_gwh, "GWh/month", 0),
+            Fact("Share of that shortfall", dry.share_of_shortfall, "%", 0),
+            Fact("Their output against an average month", dry.uplift, "%", 1),
+            Fact(
+                "Its 95% interval",
+                Phrase("{low:z.1%} to {high:z.1%}", low=dry.uplift_low, high=dry.uplift_high),
+            ),
+        ]
+        blocks.append(Facts("The driest tenth of months", facts))
+        if dry.uplift_low <= 0 <= dry.uplift_high:
+            blocks.append(
+                Phrase("That interval includes zero: the data do not show more output in dry months.")
+            )
+    if result.mixes:
+        columns = [
+            Column("name", "Added to"),
+            Column("wind_share", "Wind share", "%", 0),
+            Column("interval", "95% interval"),
+            Column("wind_mw", "Wind", "MW", 0),
+            Column("solar_mw", "Solar", "MW", 0),
+            Column("variation_alone", "Swing alone", "%", 1),
+            Column("variation_as_given", "With scenario", "%", 1),
+            Column("variation", "With mix", "%", 1),
+        ]
+        rows = [
+            vars(mix)
+            | {"name": _NAMES[name]}
+            | {"interval": Phrase("{low:.0%}-{high:.0%}", low=mix.wind_share_low, high=mix.wind_share_high)}
+            for name, mix in result.mixes.items()
+        ]
+        note = Phrase(
+            "Swing: standard deviation of monthly supply about its trend, over its mean. Cost plays no part. "
+            "Hydro generation follows demand and would adapt; inflow energy is the weather alone."
+        )
+        blocks.append(Table("The steadiest mix of the scenario's energy", columns, rows, note))
+    return blocks
+
+
+def _capture(result: Complementarity) -> Table:
+    columns = [
+        Column("name", "Plant"),
+        Column("capture_usd_mwh", "Capture price", "USD/MWh", 1),
+        Column("mean_spot_usd_mwh", "Mean spot", "USD/MWh", 1),
+        Column("capture_rate", "Ratio", "%", 0),
+        Column("lowest_year_rate", "Worst year", "%", 0),
+        Column("highest_year_rate", "Best year", "%", 0),
+    ]
+    note = Phrase("The capture price is the spot price weighted by the plant's output, in current dollars.")
+    return Table("What each plant's energy was worth at spot", columns, result.capture, note)
+
+
+def _price_year(result: Complementarity) -> list[Block]:
+    if not (year := result.price_year):
+        return [Phrase("The study's 2014 comparison needs that year's hydro generation, plants and prices.")]
+    columns = [
+        Column("name", "Source"),
+        Column("hydro_gwh", "Hydro", "GWh", 0),
+        Column("dip", "Apr-Jun against it", "%", 1),
+        Column("total_gwh", "With wind and solar", "GWh", 0),
+        Column("dip_total_gwh", "The same, Apr-Jun", "GWh", 0),
+        Column("dip_gain", "Gain in Apr-Jun", "%", 1),
+    ]
+    rows = [{"name": Phrase("This run"), **year.figures}, {"name": Phrase("Study (alto)"), **year.published}]
+    return [Table("2014: mean monthly generation, and the dip of April to June", columns, rows)]
+
+
+def _sources(result: Complementarity, *, notes: bool) -> Table:
+    columns = [Column("series", "Series"), Column("status", "Status"), Column("origin", "Origin")]
+    rows = [vars(source) | {"status": _NAMES[source.status]} for source in result.sources]
+    return Table("Where the data came from", [*columns, *([Column("note", "Note")] if notes else [])], rows)
+
+
+def _monthly(result: Complementarity) -> Table:
+    columns = [
+        Column("month", "Month"),
+        Column("inflow_m3_s", "Inflow", "m3/s", 0),
+        Column("inflow_gwh", "Inflow energy", "GWh", 0),
+        Column("hydro_gwh", "Hydro generation", "GWh", 0),
+        Column("wind_gwh", "Wind", "GWh", 1),
+        Column("solar_gwh", "Solar", "GWh", 1),
+        Column("dni_w_m2", "Direct irradiance", "W/m2", 0),
+        Column("spot_usd_mwh", "Mean spot", "USD/MWh", 1),
+        Column("oni", "ONI", "°C", 2),
+        Column("state", "State"),
+    ]
+    monthly = result.monthly
+    rows = monthly.assign(month=monthly.index.strftime("%Y-%m"), state=None).to_dict("records")
+    for row, state in zip(rows, monthly["state"], strict=True):
+        row["state"] = _NAMES[state] if state in STATES else None
+    return Table("Monthly series", [c for c in columns if c.key in {*monthly, "month"}], rows)
+
+
+def _lines(title: str, x_label: str, y_label: str, frame: Any, *, percent: bool = True) -> list[Block]:
+    if frame.empty:
+        return []
+    series = {_NAMES.get(name, name): frame[name].tolist() for name in frame}
+    return [Chart(title, "line", x_label, y_label, frame.index.tolist(), series, percent)]
+
+
+def _river_charts(result: Complementarity) -> list[Block]:
+    charts = _lines("The year's shape", "Month", "Share of the annual mean", result.seasons)
+    both = result.monthly[["inflow_gwh", "renewables_gwh"]].dropna()
+    if len(both):
+        points = {_NAMES["renewables"]: both["renewables_gwh"].tolist()}
+        x = both["inflow_gwh"].tolist()
+        charts.append(
+            Chart("Month by month", "scatter", "Inflow energy (GWh)", "Wind and solar (GWh)", x, points)
+        )
+    return charts
+
+
+def _mix_chart(result: Complementarity) -> list[Block]:
+    return [
+        Chart(
+            Phrase("Swing by mix: {name}", name=_NAMES[name]),
+            "xy",
+            "Wind's share of the energy (%)",
+            "Swing of monthly supply",
+            [round(100 * share) for share in mix.curve.index],
+            {_NAMES[name]: mix.curve.tolist()},
+            percent=True,
+        )
+        for name, mix in result.mixes.items()
+    ]
+
+
+def _day_chart(result: Complementarity) -> list[Block]:
+    return _lines("The day's shape", "Hour beginning", "Share of the daily mean", result.mean_day)
+
+
+def _price_charts(result: Complementarity) -> list[Block]:
+    charts = _lines("Capture price over mean spot price", "Year", "Ratio", result.capture_by_year)
+    if year := result.price_year:
+        months = list(year.months.index.strftime("%Y-%m"))
+        supply = {_NAMES[name]: year.months[f"{name}_gwh"].tolist() for name in ("hydro", "renewables")}
+        price = {Phrase("Mean spot"): year.months["spot_usd_mwh"].tolist()}
+        charts.append(Chart("2014: generation", "stacked", "Month", "GWh", months, supply))
+        charts.append(Chart("2014: spot price", "line", "Month", "USD/MWh", months, price))
+    return charts
