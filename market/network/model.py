@@ -38,11 +38,11 @@ UNIT_DEFAULTS: dict[str, Any] = {
     "block": "",
     "min_mw": 0.0,
     "reserve_max_mw": 0.0,
-    "reserve_price_usd_mw": 0.0,
+    "reserve_price_usd_mwh": 0.0,
     "min_mvar": -9999.0,
     "max_mvar": 9999.0,
 }
-OFFER_COLUMNS = ("min_mw", "max_mw", "price_usd_mwh", "reserve_max_mw", "reserve_price_usd_mw")
+OFFER_COLUMNS = ("min_mw", "max_mw", "price_usd_mwh", "reserve_max_mw", "reserve_price_usd_mwh")
 
 
 def bus_label(value: object) -> Bus:
@@ -63,7 +63,7 @@ class Periods:
     max_mw: np.ndarray
     price_usd_mwh: np.ndarray
     reserve_max_mw: np.ndarray
-    reserve_price_usd_mw: np.ndarray
+    reserve_price_usd_mwh: np.ndarray
 
     def __len__(self) -> int:
         return len(self.names)
@@ -177,7 +177,7 @@ def check_periods(network: Network, periods: Periods) -> None:
     for bad, cause in (
         (periods.min_mw > periods.max_mw, "has min_mw above max_mw"),
         (periods.reserve_max_mw < 0, "offers a negative reserve"),
-        (periods.reserve_price_usd_mw < 0, "has a negative reserve price"),
+        (periods.reserve_price_usd_mwh < 0, "has a negative reserve price"),
     ):
         if bad.any():
             row, unit = np.argwhere(bad)[0]

@@ -80,7 +80,7 @@ class DispatchProgram:
         holders = units[self.holders]
         cost, low, high = (np.full((count, self.size), value) for value in (0.0, -np.inf, np.inf))
         cost[:, self.output] = periods.price_usd_mwh[:, units]
-        cost[:, self.reserve] = periods.reserve_price_usd_mw[:, holders]
+        cost[:, self.reserve] = periods.reserve_price_usd_mwh[:, holders]
         low[:, self.output], high[:, self.output] = periods.min_mw[:, units], periods.max_mw[:, units]
         high[:, self.holders] = np.inf  # their limit is the row they share with their reserve
         low[:, self.reserve], high[:, self.reserve] = 0.0, periods.reserve_max_mw[:, holders]

@@ -28,7 +28,7 @@ class Dispatch:
     islanded_buses: list[Bus]
     price_usd_mwh: np.ndarray
     losses_usd_mwh: np.ndarray
-    reserve_price_usd_mw: np.ndarray
+    reserve_price_usd_mwh: np.ndarray
     demand_mw: np.ndarray
     output_mw: np.ndarray
     reserve_mw: np.ndarray
@@ -56,7 +56,7 @@ class Dispatch:
     def cost_usd(self) -> np.ndarray:
         """Energy and reserve, valued at the offers."""
         energy = self.output_mw * self.periods.price_usd_mwh
-        return (energy + self.reserve_mw * self.periods.reserve_price_usd_mw).sum(axis=1)
+        return (energy + self.reserve_mw * self.periods.reserve_price_usd_mwh).sum(axis=1)
 
     def unit_income_usd(self) -> np.ndarray:
         """Each offer's energy at its own bus's price."""
@@ -81,7 +81,7 @@ class Dispatch:
                 "generators_receive_usd": self.unit_income_usd().sum(axis=1),
                 "congestion_rent_usd": _valued(taken, self.congestion_usd_mwh).sum(axis=1),
                 "loss_surplus_usd": _valued(taken, before_congestion).sum(axis=1),
-                "reserve_usd": _valued(self.reserve_mw.sum(axis=1), self.reserve_price_usd_mw),
+                "reserve_usd": _valued(self.reserve_mw.sum(axis=1), self.reserve_price_usd_mwh),
             }
         )
 

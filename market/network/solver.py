@@ -75,7 +75,7 @@ def _blank(network: Network, grid: Grid, periods: Periods, flow: Flow) -> Dispat
         islanded_buses=labels[~live].tolist(),
         price_usd_mwh=by_bus.copy(),
         losses_usd_mwh=by_bus.copy(),
-        reserve_price_usd_mw=np.zeros(len(periods)),
+        reserve_price_usd_mwh=np.zeros(len(periods)),
         demand_mw=periods.demand_mw * live,
         output_mw=np.zeros(periods.max_mw.shape),
         reserve_mw=np.zeros(periods.max_mw.shape),
@@ -122,7 +122,7 @@ def _fill_linear(result: Dispatch, grid: Grid, advance: Advance | None) -> None:
         result.price_usd_mwh[np.ix_(rows, grid.buses)] = prices[:, : program.balances] + 0.0
         result.exhausted[np.ix_(rows, grid.buses)] = exhausted[:, : program.balances]
         if program.has_reserve:
-            result.reserve_price_usd_mw[rows] = prices[:, -1]
+            result.reserve_price_usd_mwh[rows] = prices[:, -1]
         result.output_mw[np.ix_(rows, grid.units)] = x[:, program.output]
         result.reserve_mw[np.ix_(rows, grid.units[program.holders])] = x[:, program.reserve]
         if result.flow != "none":

@@ -63,7 +63,7 @@ class Book:
         ideal, real, offers = auction.ideal, auction.redispatch, auction.ideal.periods
         span = slice(auction.first_hour - 1, HOURS)
         shown = real if reconcile else ideal
-        prices = np.stack([ideal.energy_usd_mwh, ideal.reserve_price_usd_mw])
+        prices = np.stack([ideal.energy_usd_mwh, ideal.reserve_price_usd_mwh])
         priced = ideal.solved & ~np.isnan(prices).any(axis=0)
         cleared = priced & shown.solved
         prices = np.nan_to_num(prices)
@@ -79,7 +79,7 @@ class Book:
         bought = move(self.bought, np.stack([ideal.demand_mw.sum(axis=1), offers.reserve_mw]), trade)
         reconciled = move(self.reconciled, np.stack([real.output_mw, real.reserve_mw]) - merit, reconcile)
         # Reconciliations go both ways at the unit's own offer, so the network neither helps nor hurts it.
-        compensation = (reconciled * np.stack([offers.price_usd_mwh, offers.reserve_price_usd_mw])).sum(
+        compensation = (reconciled * np.stack([offers.price_usd_mwh, offers.reserve_price_usd_mwh])).sum(
             axis=0
         )
 
@@ -105,7 +105,7 @@ class Book:
             "demand_mw": shown.demand_mw.sum(axis=1),
             "cost_usd": shown.cost_usd,
             "price_usd_mwh": ideal.energy_usd_mwh if trade else real.energy_usd_mwh,
-            "reserve_price_usd_mw": (ideal if trade else real).reserve_price_usd_mw,
+            "reserve_price_usd_mwh": (ideal if trade else real).reserve_price_usd_mwh,
             "ideal_cost_usd": ideal.cost_usd,
             "network_price_usd_mwh": real.energy_usd_mwh if reconcile else np.nan,
         }

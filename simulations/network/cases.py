@@ -113,7 +113,7 @@ def _table(name: str) -> pd.DataFrame:
 
 def _offers(stage: str) -> pd.DataFrame:
     offers = _table("offers").rename(
-        columns={"price": "price_usd_mwh", "reserve_price": "reserve_price_usd_mw"}
+        columns={"price": "price_usd_mwh", "reserve_price": "reserve_price_usd_mwh"}
     )
     return offers[offers["stage"] == stage].reset_index(drop=True)
 

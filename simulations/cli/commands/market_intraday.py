@@ -1,0 +1,76 @@
+"""`auction market intraday`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simulations.cli.commands.market_nodal import Demand, NetworkName, Offers, Outages, Reserve
+from simulations.cli.options import Hourly, Json, Out
+from simulations.cli.output import check_report_path, emit, warn
+from simulations.cli.reading import with_read_options
+
+if TYPE_CHECKING:
+    from resources.files import ReadOptions
+
+
+class Deviations(StrEnum):
+    one_price = "one-price"
+    two_price = "two-price"
+
+
+@with_read_options
+def command(
+    network: NetworkName = "ieee24",
+    offers: Offers = None,
+    demand: Demand = None,
+    balancing: Annotated[
+        Path | None,
+        typer.Option(
+            "--balancing", metavar="FILE", help="A table of offers to regulate, and actual outputs."
+        ),
+    ] = None,
+    deviations: Annotated[
+        Deviations, typer.Option("--deviations", help="The rule behind the cash shown. Both are compared.")
+    ] = Deviations.one_price,
+    hour: Annotated[int, typer.Option("--hour", metavar="1-24", help="The hour shown in detail.")] = 18,
+    outages: Outages = None,
+    reserve: Reserve = None,
+    keep_minimums: Annotated[
+        bool,
+        typer.Option("--keep-minimums", help="In the built-in case, hold session 3 to its minimum outputs."),
+    ] = False,
+    hourly: Hourly = None,
+    out: Out = None,
+    as_json: Json = False,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Trade one day: day-ahead, redispatch, three intraday sessions and balancing, with each unit's cash."""
+    from resources.output import write_csv
+    from simulations.network.intraday import study_intraday
+    from simulations.reports.views.market_intraday import report
+    from simulations.spot.hourly_price import check_hourly_path
+
+    check_report_path(out)
+    check_hourly_path(hourly)
+    study = study_intraday(
+        network,
+        offers=offers,
+        demand=demand,
+        balancing=balancing,
+        outages=tuple(outages or ()),
+        reserve_mw=reserve,
+        hour=hour,
+        two_price=deviations is Deviations.two_price,
+        keep_minimums=keep_minimums,
+        options=read_options,
+    )
+    if hourly:
+        write_csv(study.hourly(), hourly)
+    for note in study.notes if as_json else ():
+        warn(note)
+    emit(report(study), study.document(), out=out, as_json=as_json)
