@@ -49,7 +49,8 @@ class Inputs:
     monthly: pd.DataFrame
     demand_mwh: pd.Series  # whole months
     zone_record: pd.DataFrame  # zone_output with early 2016, and without typical years
-    typical_years: tuple[int, ...]
+    typical_year: bool  # whether it was asked for
+    typical_years: tuple[int, ...]  # where the zones took it
     real_years: Mapping[str, tuple[int, ...]]  # where "spot", "demand", "solar" and "wind" are real hours
     sources: list[Source]  # of what a settlement uses
     system_sources: list[Source]  # of the rest
@@ -81,10 +82,6 @@ def load_inputs(
     zone_notes: list[Phrase] = []
     record, real_years = zone_record(found, baseline, years, options, zone_notes)
     output, typical_years = zone_output(record, baseline, years if typical_year else (), zone_notes)
-    if "spot" in found and (spans := hours.year_spans(set(years) - set(hours.count_by_year(output.index)))):
-        zone_notes.append(
-            Phrase("The zones have no generation for {years}; --typical-year would supply it.", years=spans)
-        )
     demand, real_years["demand"] = _demand(found, baseline)
     real_years["spot"] = tuple(years) if "spot" in found else ()
 
@@ -114,6 +111,7 @@ def load_inputs(
         monthly=monthly,
         demand_mwh=demand.rename("demand_mwh"),
         zone_record=record,
+        typical_year=typical_year,
         typical_years=typical_years,
         real_years=real_years,
         sources=sources,
@@ -239,8 +237,9 @@ def _covered_years(spot: pd.Series, monthly: pd.DataFrame, notes: list[Phrase]) 
             f"{LABELS[key]} for {hours.year_spans(missing)}" for key, missing in lacking.items()
         )
         raise DataError(
-            f"No year can be settled. The spot price covers {hours.year_spans(years)}, but neither your files "
-            f"nor the baseline have: {named}. Add them to the folder, or get them with `auction data fetch`."
+            f"No year can be settled. The spot price covers {hours.year_spans(years)}, but neither "
+            f"your files nor the baseline have: {named}. Add them to the folder, or get them with "
+            "`auction data fetch`."
         )
     notes += [
         Phrase(

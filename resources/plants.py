@@ -28,7 +28,7 @@ class SolarPlant(_Plant):
     tilt_deg: float = Field(39.0, ge=0, le=90)
     azimuth_deg: float = Field(180.0, ge=0, le=360)  # of the modules, or of a tracker's level axis
     tracker_limit_deg: float = Field(45.0, gt=0, le=90)
-    ground_cover: float = Field(0.4, gt=0, lt=1)  # sets a tracker's backtracking
+    ground_cover: float = Field(0.4, gt=0, lt=1)  # modules' width over the rows' spacing: shade, backtracking
     dc_ac_ratio: float = Field(1.1, ge=0.5, le=3)
     inverter_efficiency: float = Field(0.96, ge=0.5, le=1)
     losses: float = Field(0.1408, ge=0, lt=1)

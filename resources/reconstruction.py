@@ -159,7 +159,7 @@ def real_solar(
         scale = float(baseline.solar_per_mw.mean(axis=None) / modelled.mean())
         notes.append(
             Phrase(
-                "Zones 1-4 follow your weather at {latitude:.2f}, {longitude:.2f}, scaled to the study's energy.",
+                "Zones 1-4 follow your weather at {latitude:.2f}, {longitude:.2f}, with the study's energy.",
                 latitude=site[0],
                 longitude=site[1],
             )

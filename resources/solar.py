@@ -9,6 +9,7 @@ from resources.errors import DataError
 from resources.plants import SolarPlant
 
 _COLOMBIA = "Etc/GMT+5"
+_OPEN_RACK_NOCT_C, _MODULE_EFFICIENCY = 45.0, 0.19  # PVWatts' standard module
 _MOST_LIGHT_AT_NIGHT = 0.02  # share of the irradiation; twilight alone gives far less
 
 
@@ -43,16 +44,17 @@ def solar_output(weather: pd.DataFrame, plant: SolarPlant, minute: int = 30) -> 
         albedo=plant.albedo,
         model="perez",
     ).fillna(0.0)
-    diffuse = plane["poa_sky_diffuse"] + plane["poa_ground_diffuse"]
+    direct, diffuse = _between_rows(plane, tilt, facing, zenith, azimuth, plant.ground_cover)
     through_glass = pvlib.iam.physical(pvlib.irradiance.aoi(tilt, facing, zenith, azimuth))
-    cell_c = pvlib.temperature.sapm_cell(
-        plane["poa_direct"] + diffuse,
+    cell_c = pvlib.temperature.noct_sam(
+        direct + diffuse,
         sky.get("temp_air", plant.air_temperature_c),
         plant.cooling_wind_m_s,
-        **pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"],
+        noct=_OPEN_RACK_NOCT_C,
+        module_efficiency=_MODULE_EFFICIENCY,
     )
     dc = pvlib.pvsystem.pvwatts_dc(
-        plane["poa_direct"] * through_glass + diffuse, cell_c, 1.0, plant.temperature_coefficient_per_c
+        direct * through_glass + diffuse, cell_c, 1.0, plant.temperature_coefficient_per_c
     )
     age = np.maximum(weather.index.year.to_numpy() - first_year(weather.index), 0)
     dc = dc.to_numpy() * (1 - plant.losses) * (1 - plant.degradation_per_year) ** age
@@ -76,6 +78,29 @@ def _orientation(
         gcr=plant.ground_cover,
     )
     return turned["surface_tilt"].fillna(0.0), turned["surface_azimuth"].fillna(plant.azimuth_deg)
+
+
+def _between_rows(
+    plane: pd.DataFrame,
+    tilt: pd.Series | float,
+    facing: pd.Series | float,
+    zenith: pd.Series,
+    azimuth: pd.Series,
+    ground_cover: float,
+) -> tuple[pd.Series, pd.Series]:
+    """Direct and diffuse light on a row that has another in front, hiding some sun, sky and ground."""
+    from pvlib import shading
+    from pvlib.bifacial import utils
+
+    shaded = shading.shaded_fraction1d(
+        zenith, azimuth, facing - 90, tilt, collector_width=ground_cover, pitch=1.0
+    )
+    open_sky = (1 + np.cos(np.radians(tilt))) / 2
+    sky = utils.vf_row_sky_2d_integ(tilt, ground_cover) / open_sky
+    ground = utils.vf_row_ground_2d_integ(tilt, ground_cover) / np.maximum(1 - open_sky, 1e-9)
+    # The rows shade the ground too, in about the share of it that they cover.
+    diffuse = plane["poa_sky_diffuse"] * sky + plane["poa_ground_diffuse"] * ground * (1 - ground_cover)
+    return plane["poa_direct"] * (1 - np.nan_to_num(shaded)), diffuse
 
 
 def _check_clock(ghi: pd.Series, zenith: pd.Series, plant: SolarPlant) -> None:

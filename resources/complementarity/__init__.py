@@ -1,1 +1,1 @@
-"""Whether wind and sun fill in for the rivers: correlations with their uncertainty, and what lies past them."""
+"""Whether wind and sun fill in for the rivers: correlations with their uncertainty, and more."""

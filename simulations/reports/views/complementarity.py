@@ -73,7 +73,7 @@ _LEGEND = Phrase(
 _METHOD = Phrase(
     "A negative correlation with the rivers means that wind or sun fills in; with demand, a positive one is "
     "what helps. Intervals allow for autocorrelation; where one includes zero, the data do not show a "
-    "relation. Adjusted figures have season and trend removed. The study's values are from SER Colombia (2017)."
+    "relation. Adjusted figures have season and trend removed. The study is SER Colombia (2017)."
 )
 _CLIMATOLOGY = Phrase(
     "* Before May 2004 La Guajira's wind is climatology, not observation. The window from 2004-05 is the "
