@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from resources.errors import DataError
-from resources.files import numbers
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
+from resources.files.numbers import Reading, is_number, marks_proved, read_cell, read_plain
 from resources.files.options import ReadOptions
 from resources.files.units import Unit, fits, parse_unit, plain, split_unit
 from resources.phrase import Phrase
@@ -37,7 +37,7 @@ def is_remark(text: str) -> bool:
 
 
 def listed(items: Sequence[object], most: int = 6) -> str:
-    return ", ".join(map(str, items[:most])) + (", ..." if len(items) > most else "")
+    return ", ".join(map(str, items[:most])) + (f" (+{len(items) - most:,})" if len(items) > most else "")
 
 
 @dataclass
@@ -133,7 +133,7 @@ class Body:
         if self.grid.separator != "," or max(map(len, self.rows), default=0) <= width:
             return
         for position, row in enumerate(self.rows):
-            if len(row) > width and any(map(numbers.is_number, row[width:])):
+            if len(row) > width and any(map(is_number, row[width:])):
                 raise DataError(
                     f"{self.grid.name}, row {self.row_numbers[position]}: it has {len(row)} cells and the "
                     f"header has {width}. Put quotes around values that hold a comma, or name every column."
@@ -142,12 +142,12 @@ class Body:
     def numbers(self, column: int) -> tuple[np.ndarray, Unit | None]:
         """A column's values, NaN where empty, and the unit that its header or its cells state."""
         cells, unit = self.cells(column), self.headers[column].unit
-        values = numbers.read_plain(cells)
+        values = read_plain(cells)
         if values is not None:
             return values, unit
         if bool in set(map(type, cells)):  # True would pass for 1 as a key
             cells = [str(cell) if isinstance(cell, bool) else cell for cell in cells]
-        readings = {cell: numbers.read_cell(cell) for cell in dict.fromkeys(cells)}
+        readings = {cell: read_cell(cell) for cell in dict.fromkeys(cells)}
         for cell, reading in readings.items():
             if reading.point is None and reading.comma is None:
                 at = cells.index(cell)
@@ -163,7 +163,7 @@ class Body:
         side = 0 if self._decimal_mark(column, cells, readings) == "point" else 1
         return np.array([readings[cell][side] for cell in cells], float), unit
 
-    def _decimal_mark(self, column: int, cells: list[Any], readings: dict[Any, numbers.Reading]) -> str:
+    def _decimal_mark(self, column: int, cells: list[Any], readings: dict[Any, Reading]) -> str:
         proofs: dict[str, Any] = {}
         for cell, reading in readings.items():
             if mark := reading.mark:
@@ -180,7 +180,7 @@ class Body:
         if proofs or doubt is None:
             return next(iter(proofs), "point")
         if self._marks is None:
-            self._marks = numbers.marks_proved(cell for row in self.rows for cell in row)
+            self._marks = marks_proved(cell for row in self.rows for cell in row)
         if len(self._marks) == 1:
             return next(iter(self._marks))
         if self.options.decimal:
@@ -215,7 +215,7 @@ def _any_comma(cells: Iterable[Any]) -> bool:
 
 def is_units_row(row: list[Any]) -> bool:
     texts = [text for cell in row if (text := cell_text(cell))]
-    if any(numbers.is_number(text) or re.match(r"\d", text) for text in texts):
+    if any(is_number(text) or re.match(r"\d", text) for text in texts):
         return False
     units = [text for text in texts if parse_unit(text)]
     return bool(units) and 2 * len(units) >= len([text for text in texts if plain(text)])

@@ -185,7 +185,8 @@ def find_unit(
     if unit is None and quantity.name == "wind_speed":
         raise DataError(
             f"{source}: {column.label.text or 'the wind speed'} states no unit, and its mean is "
-            f"{np.nanmean(values):.1f}. Use --wind-unit m/s, km/h, knots or mph. Open-Meteo's default is km/h."
+            f"{np.nanmean(values):.1f}. Use --wind-unit m/s, km/h, knots or mph. "
+            "Open-Meteo's default is km/h."
         )
     if unit is None and (quantity.name in _NEEDS_UNIT or quantity.unit == "MWh"):
         choices = _NEEDS_UNIT.get(quantity.name, _NEEDS_UNIT["generation"])

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from resources.errors import DataError
-from resources.files import clock
+from resources.files import clock, workbook
 from resources.files.body import Body, is_summary
 from resources.files.columns import Column, find_columns, find_unit
 from resources.files.dates import DAY
 from resources.files.grid import Grid
 from resources.files.headers import cell_text, header
-from resources.files.options import COLOMBIA, ReadOptions
+from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible
 from resources.files.preamble import Preamble, read_preamble
 from resources.files.quantities import BY_RIVER, NATIONAL, SUNLIGHT, WEATHER, height_m, identify
@@ -54,8 +54,7 @@ def read_dated(grid: Grid, options: ReadOptions) -> Found:
     if place is None:
         return Found(skipped=[no_series(grid.name)])
     body, layout = Body.under(grid, place[0], options), place[1]
-    plants = [n for n, name in enumerate(body.headers) if name.is_any(PLANT_COLUMNS)]
-    if any(len(set(body.cells(n)) - {""}) > 1 for n in plants):
+    if _has_many_plants(body):
         return Found(skipped=[by_plant(grid.name)])
     _choose_variable(body)
     preamble = read_preamble(body)
@@ -69,6 +68,27 @@ def read_dated(grid: Grid, options: ReadOptions) -> Found:
     if not found.series and not found.refused:
         found.skipped.append(no_series(grid.name))
     return found
+
+
+def is_large_export_by_plant(data: bytes, name: str) -> bool:
+    """Known from its first rows, which spares reading the other tens of thousands."""
+    if len(data) < 500_000 or not data.startswith(workbook.ZIP):
+        return False
+    tops = [Grid(name, rows) for rows in workbook.first_rows(data, name, 40).values() if rows]
+    places = [(grid, find_header(grid)) for grid in tops]
+    return bool(places) and all(
+        at and _has_many_plants(Body.under(grid, at[0], DEFAULTS)) for grid, at in places
+    )
+
+
+def _has_many_plants(body: Body) -> bool:
+    """Whether several plants or agents are named, apart from rows of totals and remarks."""
+    for column, name in enumerate(body.headers):
+        if name.is_any(PLANT_COLUMNS):
+            cells = {cell for cell in set(body.cells(column)) if cell != "" and not is_summary(str(cell))}
+            if len(cells) > 1:
+                return True
+    return False
 
 
 def _choose_variable(body: Body) -> None:

@@ -253,7 +253,7 @@ def _check_swapped_cells(
     dates = [cell for cell in cells if isinstance(cell, date)]
     steps = np.diff(days[days != NAT])
     if max(cell.day for cell in dates) <= 12 and (steps < 0).any() and (steps > 0).any():
-        at = next((n for n in np.flatnonzero(native) if cells[n].day != cells[n].month), None)
+        at = next((n for n in np.flatnonzero(native).tolist() if cells[n].day != cells[n].month), None)
         if at is not None:
             raise body.error(
                 at,

@@ -81,7 +81,7 @@ def _check_fillable(series: Series, gaps: list[Gap], options: ReadOptions) -> No
     ).removeprefix(": ")
     if max(gap.periods for gap in gaps) > LONGEST_FILL[step] or series.values.empty:
         raise DataError(
-            f"{missing} Add the missing data: --fill-gaps fills at most {LONGEST_FILL[step]} {step}s in a row."
+            f"{missing} Add the data: --fill-gaps fills at most {LONGEST_FILL[step]} {step}s in a row."
         )
     if not options.fill_gaps:
         raise DataError(f"{missing} Add the missing data, or use --fill-gaps to estimate it.")

@@ -149,12 +149,14 @@ def _read(data: bytes, name: str, options: ReadOptions) -> Parsed:
 
 def _parse(data: bytes, name: str, options: ReadOptions) -> Parsed:
     # Imported here, so that a run served by the cache loads none of the parsers.
-    from resources.files.dated import read_dated
+    from resources.files.dated import by_plant, is_large_export_by_plant, read_dated
     from resources.files.solar_formats import read_solar_format
 
     try:
         if (series := read_solar_format(data, name, options)) is not None:
             return series, [], []
+        if is_large_export_by_plant(data, name):
+            return [], [], [by_plant(name)]
         sheets = [read_dated(grid, options) for grid in grids(data, name, options)]
     except NotATable:
         raise

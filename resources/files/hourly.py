@@ -106,7 +106,7 @@ def _check_cells(body: Body, column: int, name: str, values: np.ndarray, seconds
     empty = np.isnan(values)
     if empty.all():
         raise DataError(f"{body.grid.name}: column {body.headers[column].text} has no values.")
-    missing = np.flatnonzero(empty & ~np.isin(seconds, seconds[~empty])) if empty.any() else []
+    missing = np.flatnonzero(empty & ~np.isin(seconds, seconds[~empty]))
     if len(missing) and not body.options.fill_gaps:
         hours = ", ".join(f"{pd.Timestamp(seconds[at], unit='s'):%Y-%m-%d %H:%M}" for at in missing[:8])
         more = f" and {len(missing) - 8:,} more hours" if len(missing) > 8 else ""

@@ -9,6 +9,7 @@ MAX_UNPACKED_BYTES = 600_000_000
 MAX_ROWS = 2_000_000
 MAX_CELLS = 25_000_000
 MAX_FILES = 5_000
+FORMAT_VERSION = 1  # the newest layout of downloaded files that can be read
 
 
 def check_size(name: str, size: int, limit: int, what: str) -> None:

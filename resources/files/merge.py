@@ -65,8 +65,8 @@ def _join(parts: list[Series]) -> Series:
 
     def conflict(one: int, other: int) -> str:
         return (
-            f"{parts[owners[one]].sources[0]} and {parts[owners[other]].sources[0]} give conflicting values of "
-            f"{first.name} for {when(one)}: {values[one]:.10g} and {values[other]:.10g}."
+            f"{parts[owners[one]].sources[0]} and {parts[owners[other]].sources[0]} give conflicting values "
+            f"of {first.name} for {when(one)}: {values[one]:.10g} and {values[other]:.10g}."
         )
 
     unique = drop_repeats(stamps.astype("datetime64[s]").astype(np.int64), values, versions, conflict)

@@ -50,7 +50,7 @@ def unit_by_size(name: str, base: str, step: str, values: np.ndarray) -> Unit | 
 def check_plausible(
     source: str, name: str, stated: Unit, step: str, values: np.ndarray, options: ReadOptions
 ) -> None:
-    """Refuse values, already in their base unit, that are not believable unless the user confirms the unit."""
+    """Refuse values, already in their base unit, that are not believable, unless the unit is confirmed."""
     values = values[np.isfinite(values)]
     if not len(values) or stated in options.units():
         return
@@ -70,7 +70,7 @@ def _doubt(name: str, unit: str, step: str, values: np.ndarray) -> str:
     if name in ("generation", "wind_generation"):
         limit = LARGEST_PLANT_MW if name == "generation" else 20_000
         if high / HOURS[step] > limit:
-            return f"it often reaches {high / HOURS[step]:,.0f} MW, more than any plant in Colombia. Is it in kWh?"
+            return f"it is often {high / HOURS[step]:,.0f} MW, above any Colombian plant. Is it in kWh?"
     if name == "wind_speed" and values.mean() > 15 and len(values) * HOURS[step] >= 28 * 24:
         return f"its mean is {values.mean():.1f} m/s, more than at any wind farm. Is it in km/h?"
     if name in ("ghi", "dni", "dhi") and (

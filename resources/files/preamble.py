@@ -11,10 +11,9 @@ from resources.errors import DataError
 from resources.files.body import Body
 from resources.files.clock import solar_zone
 from resources.files.headers import cell_text
+from resources.files.limits import FORMAT_VERSION
 from resources.files.numbers import read_cell
 from resources.files.units import Unit, parse_unit, plain
-
-FORMAT_VERSION = 1  # of the files that `auction data fetch` writes
 
 _NUMBER = r"[\s\":=,]*(-?\d+(?:\.\d+|,\d+)?)"
 _IN_TEXT = {

@@ -68,7 +68,7 @@ class Readings:
         elif len(counts) and counts.min() != counts.max():
             notes.append(
                 Phrase(
-                    "{name} adds up the rivers or reservoirs reported in each period, and their number varies.",
+                    "{name} adds up the rivers or reservoirs reported each time, and their number varies.",
                     name=name,
                 )
             )

@@ -70,10 +70,10 @@ def find_gaps(periods: np.ndarray, step: str) -> list[Gap]:
 
 def name_gaps(gaps: list[Gap], step: str, most: int = 8) -> str:
     names = []
-    for gap in gaps[: most + 1]:
+    for gap in gaps[:most]:
         first, last = (stamp.strftime(FORMATS[step]) for stamp in (gap.first, gap.last))
         names.append(first if gap.periods == 1 else f"{first} – {last}")
-    return listed(names, most)
+    return listed([*names, *gaps[most:]], most)
 
 
 def version_rank(cell: object) -> float:
@@ -103,7 +103,7 @@ class Unique(NamedTuple):
         if len(self.superseded):
             notes.append(
                 Phrase(
-                    "{file}: values replaced by a later XM settlement version: {count} (the first is {first}).",
+                    "{file}: values replaced by a later XM settlement version: {count} (from {first}).",
                     file=source,
                     count=len(self.superseded),
                     first=when(self.superseded[0]),

@@ -206,13 +206,13 @@ def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.n
         stated = body.title_unit(wanted.base) or next(given, None)
     if stated is None:
         if header(text).unit is None:
-            template = Phrase(
+            note = Phrase(
                 "{file}: column {column} states no unit and was read as {unit}.",
                 file=body.grid.name,
                 column=text,
                 unit=wanted.label,
             )
-            body.note(template)
+            body.note(note)
         return values
     if not fits(stated, wanted.base) and not (hourly and (stated.base, wanted.base) == ("MW", "MWh")):
         raise DataError(
@@ -264,7 +264,7 @@ def _booleans(body: Body, column: int, field: Field) -> np.ndarray:
 
 def _timestamps(body: Body, column: int, field: Field) -> np.ndarray:
     stamps = read_stamps(body, column)
-    for position in np.flatnonzero(stamps.days == NAT):
+    for position in np.flatnonzero(stamps.days == NAT).tolist():
         if cell_text(body.cell(position, column)):
             raise body.error(position, column, f"{body.shown(position, column)} is not a date.")
     seconds = stamps.days * DAY + stamps.seconds

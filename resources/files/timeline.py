@@ -223,7 +223,7 @@ def _drop_undated(
 ) -> np.ndarray:
     undated = np.flatnonzero((days == NAT) | (seconds == NAT))
     last = max(np.flatnonzero((days != NAT) & (seconds != NAT)), default=-1)
-    for position in undated:
+    for position in undated.tolist():
         label, row = body.label(position), body.rows[position]
         if not any(is_number(body.cell(position, column)) for column in valued):
             continue

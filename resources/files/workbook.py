@@ -37,6 +37,15 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> Sheets:
         raise DataError(_damaged(name)) from None
 
 
+def first_rows(data: bytes, name: str, count: int) -> Sheets:
+    """The top of each sheet of an xlsx workbook, without reading the rest; nothing if that fails."""
+    _measure(data, name)
+    try:
+        return _with_openpyxl(data, None, count)
+    except Exception:
+        return {}
+
+
 def _damaged(name: str) -> str:
     return f"{name} is damaged or is not an Excel workbook. Download or save it again."
 
@@ -66,7 +75,7 @@ def _with_calamine(data: bytes, name: str, wanted: str | None) -> Sheets:
     return sheets
 
 
-def _with_openpyxl(data: bytes, wanted: str | None) -> Sheets:
+def _with_openpyxl(data: bytes, wanted: str | None, count: int | None = None) -> Sheets:
     import openpyxl
 
     with warnings.catch_warnings():
@@ -75,7 +84,7 @@ def _with_openpyxl(data: bytes, wanted: str | None) -> Sheets:
         sheets = {}
         for title in _chosen({s.title: s.sheet_state == "visible" for s in book.worksheets}, wanted):
             book[title].reset_dimensions()
-            rows = book[title].iter_rows(values_only=True)
+            rows = book[title].iter_rows(max_row=count, values_only=True)
             sheets[title] = [["" if cell is None else cell for cell in row] for row in rows]
     return sheets
 
