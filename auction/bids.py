@@ -1,0 +1,73 @@
+"""What sellers and buyers bring to the auctions, and the contracts that come out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from auction.errors import require_amount
+
+# Relative. Sums of decimals such as 0.1 + 0.2 must not miss a target that they meet on paper.
+TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True, slots=True)
+class Bid:
+    """An annual energy offered at a price. `renewable` means non-conventional renewable (FNCER)."""
+
+    bidder: str
+    price_usd_mwh: float
+    energy_mwh: float
+    technology: str = ""
+    new_plant: bool = True
+    renewable: bool = True
+
+    def __post_init__(self) -> None:
+        require_amount(self.price_usd_mwh, f"The price of {self.bidder}")
+        require_amount(self.energy_mwh, f"The energy of {self.bidder}", positive=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Award:
+    """What a bid won: its whole energy, or part of it if it was split, at the price that it is paid."""
+
+    bid: Bid
+    price_usd_mwh: float
+    energy_mwh: float
+
+    @property
+    def bidder(self) -> str:
+        return self.bid.bidder
+
+
+@dataclass(frozen=True, slots=True)
+class DemandStep:
+    """Annual energy that a buyer wants while the price is at or below its limit.
+
+    `regulated` and `uncontracted_mwh` describe the buyer, and need to be on only one of its steps.
+    """
+
+    buyer: str
+    limit_usd_mwh: float
+    energy_mwh: float
+    regulated: bool = False
+    uncontracted_mwh: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_amount(self.limit_usd_mwh, f"The limit price of {self.buyer}")
+        require_amount(self.energy_mwh, f"The energy of {self.buyer}")
+        require_amount(self.uncontracted_mwh, f"The uncontracted demand of {self.buyer}")
+
+
+@dataclass(frozen=True, slots=True)
+class Contract:
+    """A promise of annual energy at a base-year price. `firm_mw` earns the reliability charge."""
+
+    name: str
+    energy_mwh: float
+    price_usd_mwh: float
+    firm_mw: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_amount(self.energy_mwh, "The contract's energy", positive=True)
+        require_amount(self.price_usd_mwh, "The contract's price")
+        require_amount(self.firm_mw, "The firm capacity")

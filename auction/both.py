@@ -1,0 +1,42 @@
+"""The two auctions in sequence: what generators sell in the first, retailers buy in the second."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from auction.bids import Bid, DemandStep
+from auction.clock import Clock, clear_clock
+from auction.errors import require_amount
+from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
+
+
+@dataclass(frozen=True)
+class Auctions:
+    sale: Sale
+    clock: Clock
+    cere_usd_mwh: float
+
+
+def clear_auctions(
+    bids: Sequence[Bid],
+    rules: SaleRules,
+    steps: Sequence[DemandStep] = (),
+    *,
+    cere_usd_mwh: float = 0.0,
+    increment_usd_mwh: float = 0.25,
+    delta_usd_mwh: float | None = None,
+) -> Auctions:
+    """Clear both auctions. Raises AuctionError, with the reason, if the first awards nothing."""
+    require_amount(cere_usd_mwh, "CERE")
+    sale = clear_sealed_bid(bids, rules)
+    sale.require_awards()
+    opening_usd_mwh = (sale.mean_price_usd_mwh or 0.0) + cere_usd_mwh
+    clock = clear_clock(
+        steps,
+        sale.energy_mwh,
+        opening_usd_mwh,
+        increment_usd_mwh=increment_usd_mwh,
+        delta_usd_mwh=delta_usd_mwh,
+    )
+    return Auctions(sale, clock, cere_usd_mwh)

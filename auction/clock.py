@@ -1,0 +1,140 @@
+"""The ascending-clock auction in which retailers buy (SER Colombia, 2017, section 4.2.2)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import floor, fsum
+
+from auction.bids import TOLERANCE, DemandStep
+from auction.errors import AuctionError, require_amount
+
+PRICE_TOLERANCE_USD_MWH = 1e-9  # the opening price is a mean, so it carries rounding noise
+MAX_ROUNDS_KEPT = 200  # past this, only the rounds in which a step leaves are kept
+
+
+@dataclass(frozen=True, slots=True)
+class Round:
+    number: int
+    price_usd_mwh: float
+    demand_mwh: float
+
+
+@dataclass(frozen=True, slots=True)
+class Allocation:
+    """A buyer's annual energy, of which `compulsory_mwh` was assigned to it without its asking."""
+
+    buyer: str
+    energy_mwh: float
+    compulsory_mwh: float
+
+
+@dataclass(frozen=True)
+class Clock:
+    supply_mwh: float
+    opening_usd_mwh: float
+    closing_usd_mwh: float
+    delta_usd_mwh: float
+    delta_imposed: bool
+    allocations: tuple[Allocation, ...]
+    unallocated_mwh: float
+    rounds: tuple[Round, ...]
+
+
+def clear_clock(
+    steps: Sequence[DemandStep],
+    supply_mwh: float,
+    opening_usd_mwh: float,
+    *,
+    increment_usd_mwh: float = 0.25,
+    delta_usd_mwh: float | None = None,
+) -> Clock:
+    """Raise the price until demand fits the supply; or, given a delta, close at the opening price plus it."""
+    require_amount(supply_mwh, "The supply", positive=True)
+    require_amount(opening_usd_mwh, "The opening price")
+    if not 1e-6 <= increment_usd_mwh < 1e15:
+        raise AuctionError(f"The clock's increment must be at least 0.000001; it is {increment_usd_mwh:g}.")
+    if delta_usd_mwh is not None:
+        require_amount(delta_usd_mwh, "Delta")
+    closing = opening_usd_mwh + (delta_usd_mwh or 0.0)
+    demand_at = _demand_by_limit([s for s in steps if s.limit_usd_mwh >= closing - PRICE_TOLERANCE_USD_MWH])
+    demand = next(iter(demand_at.values()), 0.0)
+    rounds = [Round(1, closing, demand)]
+    excess = [limit for limit, energy in demand_at.items() if energy > supply_mwh * (1 + TOLERANCE)]
+
+    if excess and delta_usd_mwh is None:
+        last = excess[-1]
+        above = next((energy for limit, energy in demand_at.items() if limit > last), 0.0)
+        served = {limit: float(limit > last) for limit in demand_at}
+        served[last] = max(supply_mwh - above, 0.0) / (demand_at[last] - above)
+        rounds = _rounds(demand_at, opening_usd_mwh, last, increment_usd_mwh)
+        closing = last if last > opening_usd_mwh + PRICE_TOLERANCE_USD_MWH else opening_usd_mwh
+    else:
+        served = dict.fromkeys(demand_at, supply_mwh / demand if excess else 1.0)
+
+    left_mwh = supply_mwh - demand if demand < supply_mwh * (1 - TOLERANCE) else 0.0
+    allocations, unallocated_mwh = _allocate(steps, served, left_mwh)
+    return Clock(
+        supply_mwh=supply_mwh,
+        opening_usd_mwh=opening_usd_mwh,
+        closing_usd_mwh=closing,
+        delta_usd_mwh=closing - opening_usd_mwh if delta_usd_mwh is None else delta_usd_mwh,
+        delta_imposed=delta_usd_mwh is not None,
+        allocations=allocations,
+        unallocated_mwh=unallocated_mwh,
+        rounds=tuple(rounds),
+    )
+
+
+def _demand_by_limit(steps: Sequence[DemandStep]) -> dict[float, float]:
+    """The demand at each limit price, in rising order of price."""
+    total, demand_at = 0.0, {}
+    for step in sorted(steps, key=lambda step: (step.limit_usd_mwh, step.energy_mwh), reverse=True):
+        total += step.energy_mwh
+        demand_at[step.limit_usd_mwh] = total
+    return dict(reversed(demand_at.items()))
+
+
+def _rounds(
+    demand_at: dict[float, float], opening: float, last_limit: float, increment: float
+) -> list[Round]:
+    leaves_after = {
+        limit: floor((limit - opening + PRICE_TOLERANCE_USD_MWH) / increment) + 1 for limit in demand_at
+    }
+    final = leaves_after[last_limit]
+    rises = range(final + 1) if final < MAX_ROUNDS_KEPT else sorted({0, *leaves_after.values()})
+    limits, rounds = list(reversed(demand_at)), []
+    for rise in rises:
+        if rise > final:
+            break
+        while limits and leaves_after[limits[-1]] <= rise:
+            limits.pop()
+        rounds.append(Round(rise + 1, opening + rise * increment, demand_at[limits[-1]] if limits else 0.0))
+    return rounds
+
+
+def _allocate(
+    steps: Sequence[DemandStep], served: dict[float, float], left_mwh: float
+) -> tuple[tuple[Allocation, ...], float]:
+    by_buyer: dict[str, list[DemandStep]] = defaultdict(list)
+    for step in steps:
+        by_buyer[step.buyer].append(step)
+    exposed_mwh = {buyer: _regulated_demand_mwh(own) for buyer, own in by_buyer.items()}
+    total_exposed_mwh = fsum(exposed_mwh.values())
+    allocations = []
+    for buyer, own in sorted(by_buyer.items()):
+        bought = fsum(step.energy_mwh * served.get(step.limit_usd_mwh, 0.0) for step in own)
+        compulsory = left_mwh * (exposed_mwh[buyer] / total_exposed_mwh) if total_exposed_mwh else 0.0
+        allocations.append(Allocation(buyer, bought + compulsory, compulsory))
+    return tuple(allocations), 0.0 if total_exposed_mwh else left_mwh
+
+
+def _regulated_demand_mwh(steps: Sequence[DemandStep]) -> float:
+    stated = sorted({step.uncontracted_mwh for step in steps} - {0.0})
+    if len(stated) > 1:
+        raise AuctionError(
+            f"{steps[0].buyer} has two figures for its uncontracted demand, {stated[0]:g} and {stated[1]:g} "
+            "MWh. Give the buyer's total, once or on each of its steps."
+        )
+    return stated[0] if stated and any(step.regulated for step in steps) else 0.0

@@ -1,0 +1,133 @@
+"""The sealed-bid auction in which generators sell (SER Colombia, 2017, sections 4.2.1 and 4.4.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import fsum, inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from auction.bids import TOLERANCE, Award, Bid
+from auction.errors import AuctionError, require_amount, require_choice
+
+MARGINAL_RULES = ("reject", "split", "accept")
+PRICING_RULES = ("pay-as-bid", "uniform")
+
+
+@dataclass(frozen=True)
+class SaleRules:
+    """What the regulator sets: a target, a reserve price or both, and how the last bid is treated."""
+
+    target_mwh: float | None = None
+    reserve_price_usd_mwh: float | None = None
+    marginal: str = "reject"
+    renewable_share: float = 0.0
+    pricing: str = "pay-as-bid"
+
+    def __post_init__(self) -> None:
+        if self.target_mwh is None and self.reserve_price_usd_mwh is None:
+            raise AuctionError("The auction needs a target energy, a reserve price, or both.")
+        if self.target_mwh is not None:
+            require_amount(self.target_mwh, "The target energy", positive=True)
+        if self.reserve_price_usd_mwh is not None:
+            require_amount(self.reserve_price_usd_mwh, "The reserve price", positive=True)
+        require_choice(self.marginal, MARGINAL_RULES, "rule for the marginal bid")
+        require_choice(self.pricing, PRICING_RULES, "pricing rule")
+        if not 0 <= self.renewable_share <= 1:
+            raise AuctionError(f"The renewable share must be from 0 to 1; it is {self.renewable_share:g}.")
+        if self.renewable_share and self.target_mwh is None:
+            raise AuctionError("A share kept for renewables needs a target energy.")
+
+    def admits(self, bid: Bid) -> bool:
+        return bid.new_plant and bid.price_usd_mwh < (self.reserve_price_usd_mwh or inf)
+
+
+@dataclass(frozen=True)
+class Sale:
+    """The result. `merit_order` holds every bid, and `awarded_mwh` what each one won."""
+
+    rules: SaleRules
+    merit_order: tuple[Bid, ...]
+    awarded_mwh: tuple[float, ...]
+    awards: tuple[Award, ...]
+
+    @cached_property
+    def energy_mwh(self) -> float:
+        return fsum(self.awarded_mwh)
+
+    @property
+    def mean_price_usd_mwh(self) -> float | None:
+        """Weighted by energy; None when nothing was awarded."""
+        value_usd = fsum(award.price_usd_mwh * award.energy_mwh for award in self.awards)
+        return value_usd / self.energy_mwh if self.awards else None
+
+    def require_awards(self) -> None:
+        """Say why nothing was awarded, if that is so."""
+        if self.awards:
+            return
+        new = [bid for bid in self.merit_order if bid.new_plant]
+        if not self.merit_order:
+            raise AuctionError("Nothing was awarded: there are no bids.")
+        if not new:
+            raise AuctionError("Nothing was awarded: no bid is from a new plant.")
+        if not self.rules.admits(new[0]):
+            raise AuctionError(
+                f"Nothing was awarded: no bid is under the reserve price of "
+                f"{self.rules.reserve_price_usd_mwh:g} USD/MWh. The lowest is {new[0].price_usd_mwh:g}."
+            )
+        raise AuctionError(
+            f"Nothing was awarded: the cheapest bid, {new[0].energy_mwh:,.0f} MWh from {new[0].bidder}, is "
+            f"larger than the target of {self.rules.target_mwh:,.0f} MWh. Raise the target, or set the rule "
+            "for the marginal bid to split or accept."
+        )
+
+
+def clear_sealed_bid(bids: Sequence[Bid], rules: SaleRules) -> Sale:
+    """Accept bids in merit order: by price, then larger energy, then name."""
+    price = np.array([bid.price_usd_mwh for bid in bids], dtype=float)
+    energy = np.array([bid.energy_mwh for bid in bids], dtype=float)
+    order = _merit_order(bids, price, energy)
+    energy = energy[order]
+    waiting = np.array([rules.admits(bid) for bid in bids], dtype=bool)[order]
+    target = rules.target_mwh or inf
+    won = np.zeros(len(bids))
+
+    if rules.renewable_share:
+        queue = np.flatnonzero(waiting & np.array([bid.renewable for bid in bids], dtype=bool)[order])
+        total = np.cumsum(energy[queue])
+        still_short = total - energy[queue] < rules.renewable_share * target * (1 - TOLERANCE)
+        taken = queue[still_short & (total <= target * (1 + TOLERANCE))]
+        won[taken], waiting[taken] = energy[taken], False
+
+    queue = np.flatnonzero(waiting)
+    fitting = np.count_nonzero(won.sum() + np.cumsum(energy[queue]) <= target * (1 + TOLERANCE))
+    won[queue[:fitting]] = energy[queue[:fitting]]
+    room = target - won.sum()
+    if fitting < len(queue) and rules.marginal != "reject" and room > target * TOLERANCE:
+        won[queue[fitting]] = room if rules.marginal == "split" else energy[queue[fitting]]
+
+    winners = np.flatnonzero(won)
+    paid = price[order][winners]
+    if rules.pricing == "uniform" and len(winners):
+        paid[:] = paid.max()
+    ranked = tuple(map(bids.__getitem__, order.tolist()))
+    awards = map(Award, map(ranked.__getitem__, winners.tolist()), paid.tolist(), won[winners].tolist())
+    return Sale(rules, ranked, tuple(won.tolist()), tuple(awards))
+
+
+def _merit_order(
+    bids: Sequence[Bid], price: NDArray[np.float64], energy: NDArray[np.float64]
+) -> NDArray[np.intp]:
+    order = np.argsort(price)
+    # Comparing names is slow, so only bids that share a price are sorted further.
+    same = np.diff(price[order]) == 0
+    if same.any():
+        tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+        members = order[tied]
+        names = np.array([bids[i].bidder for i in members.tolist()])
+        kinds = np.array([f"{not bids[i].renewable}{bids[i].technology}" for i in members.tolist()])
+        order[tied] = members[np.lexsort((kinds, names, -energy[members], price[members]))]
+    return order
