@@ -1,0 +1,118 @@
+"""The hourly ledger: what each contract generated, owed and was paid for, and its spot trades.
+
+It holds energy and spot money only, so one ledger serves any price, delta and guarantee.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from auction.errors import AuctionError
+from settlement.rules import Array, Rules
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Arrays of (period, contract). A period is an hour, or a month or year after `summed`."""
+
+    starts: pd.DatetimeIndex
+    hours: Array  # (period,)
+    generation_mwh: Array
+    delivered_mwh: Array  # what buyers are billed for: the commitment, under mean energy
+    paid_mwh: Array  # what the generator is paid for
+    spot_balance_usd: Array
+
+    def summed(self, unit: str) -> Ledger:
+        """Sums by month ("M") or year ("Y")."""
+        first = period_starts(self.starts, unit)
+        arrays = (self.hours, self.generation_mwh, self.delivered_mwh, self.paid_mwh, self.spot_balance_usd)
+        starts = pd.DatetimeIndex(self.starts.to_numpy()[first].astype(f"datetime64[{unit}]").astype("M8[s]"))
+        return Ledger(starts, *(np.add.reduceat(array, first) for array in arrays))
+
+
+def period_starts(times: pd.DatetimeIndex, unit: str) -> NDArray[np.intp]:
+    """The positions at which a new month ("M") or year ("Y") begins."""
+    periods = times.to_numpy().astype(f"datetime64[{unit}]")
+    return np.flatnonzero(np.append(True, periods[1:] != periods[:-1]))
+
+
+def generation_block_shares(times: pd.DatetimeIndex, generation_mwh: Array, rules: Rules) -> Array:
+    """Each plant's share of energy in each hour block, as (block, contract); flat if it produced nothing."""
+    block = rules.block_of_hour[times.hour]
+    sums = np.array([np.bincount(block, plant, len(rules.block_starts)) for plant in generation_mwh.T]).T
+    sums = np.where(sums.sum(axis=0) > 0, sums, rules.block_hours[:, None])
+    return sums / sums.sum(axis=0)
+
+
+def paid_within_year_mwh(generation_mwh: Array, committed_mwh: Array) -> Array:
+    """The increments of min(generation to date, commitment to date): a surplus makes up a past shortfall."""
+    to_date = np.minimum(generation_mwh.cumsum(axis=0), committed_mwh.cumsum(axis=0))
+    return np.diff(to_date, axis=0, prepend=0.0)
+
+
+def hourly_ledger(
+    times: pd.DatetimeIndex,
+    generation_mwh: Array,
+    spot_usd_mwh: Array,
+    energy_mwh: Array,
+    rules: Rules,
+    *,
+    block_shares: Array | None = None,
+    commitment_spot_usd_mwh: Array | None = None,
+) -> Ledger:
+    """Settle every hour. `generation_mwh` is (hour, contract) and `energy_mwh` each annual commitment.
+
+    Output is sold at `spot_usd_mwh`. What is delivered is bought at `commitment_spot_usd_mwh`, the same price
+    unless the plant and the buyer are at different buses.
+    """
+    year_starts = period_starts(times, "Y")
+    _check(times, year_starts, generation_mwh, spot_usd_mwh, commitment_spot_usd_mwh)
+    if rules.product == "pay-as-generated":
+        delivered = generation_mwh
+    elif rules.product == "merchant":
+        delivered = np.zeros_like(generation_mwh)
+    else:
+        days = (
+            365.0 + times.is_leap_year if rules.spread == "hours" else 12.0 * times.days_in_month.to_numpy()
+        )
+        delivered = energy_mwh / (24 * days[:, None])
+        if rules.product == "pay-as-contracted":
+            if block_shares is None:
+                block_shares = generation_block_shares(times, generation_mwh, rules)
+            delivered *= (24 * block_shares / rules.block_hours[:, None])[rules.block_of_hour[times.hour]]
+
+    paid = delivered
+    if rules.product == "mean-energy":
+        paid = np.empty_like(delivered)
+        for first, end in pairwise([*year_starts, len(times)]):
+            paid[first:end] = paid_within_year_mwh(generation_mwh[first:end], delivered[first:end])
+
+    balance = (generation_mwh - delivered) * spot_usd_mwh[:, None]
+    if commitment_spot_usd_mwh is not None:
+        balance += delivered * (spot_usd_mwh - commitment_spot_usd_mwh)[:, None]
+    return Ledger(times, np.ones(len(times)), generation_mwh, delivered, paid, balance)
+
+
+def _check(times: pd.DatetimeIndex, year_starts: NDArray[np.intp], *series: Array | None) -> None:
+    if not len(times):
+        raise AuctionError("There are no hours to settle.")
+    if times.tz is not None:
+        raise AuctionError("Timestamps must be in Colombia's time, without a time zone.")
+    step_hours = np.diff(times.to_numpy()) / np.timedelta64(1, "h")
+    wrong = step_hours != 1
+    wrong[year_starts[1:] - 1] = step_hours[year_starts[1:] - 1] < 1  # whole years may be absent
+    if wrong.any():
+        at = int(wrong.argmax())
+        raise AuctionError(
+            f"The hour after {times[at]:%Y-%m-%d %H:%M} is missing or out of order: "
+            f"the next is {times[at + 1]:%Y-%m-%d %H:%M}."
+        )
+    for values in series:
+        if values is not None and not np.isfinite(values).all():
+            at = int(np.argwhere(~np.isfinite(values))[0, 0])
+            raise AuctionError(f"Generation or the spot price is missing at {times[at]:%Y-%m-%d %H:%M}.")

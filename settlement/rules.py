@@ -1,0 +1,54 @@
+"""The rules under which contracts are settled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from auction.errors import AuctionError, require_amount, require_choice
+
+Array = NDArray[np.float64]
+
+RULEBOOKS = ("study", "proposal")
+PRODUCTS = ("mean-energy", "pay-as-generated", "pay-as-contracted", "merchant")
+SPREADS = ("hours", "months")
+FUNDS = ("shared", "separate")
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`spread` shares the year's energy evenly over its "hours", or first over its "months".
+
+    `fund` is "shared" by all contracts and years, or "separate": each contract's year stands alone.
+    `block_starts` are the hours at which the blocks of pay-as-contracted begin.
+    """
+
+    rulebook: str = "study"
+    product: str = "mean-energy"
+    delta_usd_mwh: float = 0.0
+    guarantee_months: float = 2.0
+    spread: str = "hours"
+    fund: str = "shared"
+    block_starts: tuple[int, ...] = (0, 7, 17)
+
+    def __post_init__(self) -> None:
+        require_choice(self.rulebook, RULEBOOKS, "rulebook")
+        require_choice(self.product, PRODUCTS, "product")
+        require_choice(self.spread, SPREADS, "way to spread the commitment")
+        require_choice(self.fund, FUNDS, "kind of fund")
+        require_amount(self.delta_usd_mwh, "Delta")
+        require_amount(self.guarantee_months, "The guarantee")
+        starts = list(self.block_starts)
+        if starts[:1] != [0] or starts != sorted(set(starts)) or starts[-1] > 23:
+            raise AuctionError(f"Hour blocks must start at 0 and rise to at most 23; they are {starts}.")
+
+    @property
+    def block_hours(self) -> NDArray[np.int64]:
+        """The length of each block."""
+        return np.diff([*self.block_starts, 24])
+
+    @property
+    def block_of_hour(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(len(self.block_starts)), self.block_hours)
