@@ -13,7 +13,7 @@ import typer
 
 from simulations.cli import output
 
-HELP = """Simulate long-term renewable energy auctions: who pays, who carries the risk, and is the guarantee enough?
+HELP = """Simulate long-term renewable energy auctions: who pays, who carries the risk, is the guarantee enough?
 
 Start with the main job, which needs no files and leaves an Excel report:
 
@@ -79,6 +79,8 @@ def _add(app: typer.Typer, name: str, module: str, panel: str | None = None) -> 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    # Parallel work is by process. Threads of the linear-algebra library would only fight over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     output.prepare_streams()
     output.command_words.set(("auction", *words))
     try:

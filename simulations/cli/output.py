@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
+
+from resources.output import check_writable
+from resources.phrase import Phrase
+from simulations.errors import InputError
 
 if TYPE_CHECKING:
     from simulations.reports.model import Report
@@ -32,28 +36,52 @@ def check_report_path(out: Path | None) -> None:
         check_path(out)
 
 
+def check_csv_paths(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
+    """Refuse tables that cannot be written, or that would replace an input or each other."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, paths):
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"The table {path} must end in .csv.")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is already used by this command. Choose another name.")
+        taken.add(path.resolve())
+        check_writable(path)
+
+
 def emit(
-    report: Report, document: Mapping[str, Any], *, out: Path | None, as_json: bool, lang: str = "en"
+    report: Report,
+    document: Mapping[str, Any],
+    *,
+    out: Path | None,
+    as_json: bool,
+    lang: str = "en",
+    saved: Sequence[Path | None] = (),
 ) -> None:
-    """Write the report to `out`, if given; then print the JSON document or the summary."""
-    from resources.phrase import Phrase
+    """Write the report to `out`, if given; print the JSON document or the summary; say what was `saved`."""
     from simulations.reports import files, json_text, terminal
     from simulations.reports.language import Language
 
-    blocks = list(report.summary)
+    written = [Phrase("Table written to {path}", path=str(path)) for path in saved if path]
     if out is not None:
         files.save_report(report, out, lang=lang, command=command_words.get())
-        blocks.append(Phrase("Report written to {path}", path=str(out)))
+        written.append(Phrase("Report written to {path}", path=str(out)))
     if as_json:
         print(json_text.dumps(document))
-        if out is not None:
-            print(blocks[-1], file=sys.stderr)
+        for line in written:
+            _to_stderr(line)
     else:
-        terminal.show(report.title, blocks, Language(lang))
+        terminal.show(report.title, [*report.summary, *written], Language(lang))
 
 
 def warn(text: str) -> None:
     _to_stderr(f"Note: {text}")
+
+
+def warn_all(notes: Sequence[str], lang: str = "en") -> None:
+    from simulations.reports.language import Language
+
+    for note in notes:
+        _to_stderr(Language(lang).text(Phrase("Note: {note}", note=note)))
 
 
 def fail(text: str) -> None:
@@ -67,8 +95,11 @@ def _to_stderr(text: str) -> None:
 
 
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress(label: str, lang: str = "en") -> Iterator[Callable[[int, int], None]]:
     """Yield `advance(done, total)`: a bar on a terminal, an occasional line in a log."""
+    from simulations.reports.language import Language
+
+    label = Language(lang).text(label)
     if not sys.stderr.isatty():
         last = monotonic()
 
@@ -76,7 +107,7 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
             nonlocal last
             if monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
                 last = monotonic()
-                print(f"{label}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+                print(f"{label}: {done / max(total, 1):.0%}", file=sys.stderr, flush=True)
 
         yield log
         return

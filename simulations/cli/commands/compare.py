@@ -1,0 +1,42 @@
+"""`auction compare`: contract products and auction rules side by side."""
+
+from __future__ import annotations
+
+from resources.files import ReadOptions
+from simulations.cli import output
+from simulations.cli.options import Data, Json, Lang, Language, Out, ScenarioName, TypicalYear
+from simulations.cli.reading import with_read_options
+from simulations.cli.settings import Scheduler, Settings, Workers, scenario_with, with_settings_flags
+
+
+@with_settings_flags(without=("--product", "--rules"))
+@with_read_options
+def command(
+    *,
+    scenario: ScenarioName = "alto",
+    settings: Settings,
+    data: Data = None,
+    typical_year: TypicalYear = False,
+    out: Out = None,
+    lang: Language = Lang.en,
+    as_json: Json = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    read_options: ReadOptions,
+) -> None:
+    """Compare contract products and auction rules on the same plants and paths.
+
+    The fields of bidders are set with the scenario's keys, such as --set field.projects=50.
+    """
+    from simulations.comparison import compare
+    from simulations.monte_carlo.workers import Compute
+    from simulations.portfolio import load_portfolio
+    from simulations.reports.views import comparison as view
+
+    chosen, compute = scenario_with(scenario, settings), Compute(workers, scheduler)
+    output.check_report_path(out)
+    with output.progress("Comparing", lang) as advance:
+        portfolio = load_portfolio(chosen, data or (), read_options, typical_year, advance)
+        result = compare(chosen, portfolio, compute, advance)
+    output.warn_all(result.warnings, lang)
+    output.emit(view.report(result), view.document(result), out=out, as_json=as_json, lang=lang)

@@ -1,0 +1,46 @@
+"""History's totals: by contract, summed and pooled."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from resources.phrase import Phrase
+from settlement import Statement
+
+_SUMMED = (
+    "generation_mwh",
+    "committed_mwh",
+    "contract_value_usd",
+    "payment_usd",
+    "withheld_usd",
+    "cxc_usd",
+    "spot_balance_usd",
+    "kept_usd",
+    "generator_income_usd",
+    "demand_trust_change_usd",
+    "guarantee_drawn_usd",
+    "uncovered_usd",
+)
+
+
+def history_totals(statement: Statement) -> pd.DataFrame:
+    """A row per contract over the closed years, then their plain sum, then the pooled view."""
+    annual = statement.annual[~statement.annual["open"]]
+    views = [(contract.name, annual[annual["contract"] == contract.name]) for contract in statement.contracts]
+    views += [(Phrase("Sum"), annual), (Phrase("Pooled"), statement.pooled)]
+    rows = [_totals(years) for _, years in views]
+    return pd.DataFrame(rows).assign(contract=pd.Series([name for name, _ in views], dtype=object))
+
+
+def _totals(years: pd.DataFrame) -> dict[str, Any]:
+    return (
+        {key: years[key].sum() for key in _SUMMED}
+        | {f"case_{case}_years": int((years["case"] == case).sum()) for case in (1, 2, 3, 4)}
+        | {
+            "years": len(years),
+            "drawn_years": int((years["guarantee_drawn_usd"] > 0).sum()),
+            "exhausted_years": int((years["uncovered_usd"] > 0).sum()),
+        }
+    )

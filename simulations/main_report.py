@@ -1,0 +1,38 @@
+"""The main report: a simulation, with the analyses that go beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from simulations.complementarity import analyse
+from simulations.monte_carlo.run import Progress
+from simulations.monte_carlo.workers import Compute
+from simulations.reports.model import Report
+from simulations.reports.views.simulation import report
+from simulations.simulation import Simulation, built_in_name, neighbours
+from simulations.validation import STUDY_YEARS, validate
+
+
+def main_report(
+    result: Simulation,
+    selectors: bool = False,
+    compute: Compute | None = None,
+    progress: Progress | None = None,
+    reading: Mapping[str, Any] | None = None,
+) -> Report:
+    """`selectors` precomputes the grid that a page can switch between. `reading` goes into the record."""
+    portfolio = result.deal.portfolio
+    # The study can be compared only over its own years; other data are validated on the baseline.
+    inputs = (
+        portfolio.inputs
+        if portfolio.years == STUDY_YEARS == portfolio.inputs.zone_output.index.year.unique().tolist()
+        else None
+    )
+    return report(
+        result,
+        analyse(portfolio, brief=True),
+        validate(inputs, [built_in_name(result.deal.scenario) or "alto"]),
+        neighbours(result, compute, progress) if selectors else None,
+        reading,
+    )

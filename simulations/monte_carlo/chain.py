@@ -1,0 +1,123 @@
+"""Which month of history follows which: runs that keep the calendar, and jumps between similar El Niño states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from settlement.rules import Array
+from simulations.errors import InputError
+
+EL_NINO_ONI = 0.5  # NOAA's threshold, in degrees Celsius
+_MAX_LOG_TILT = 4.0
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`start` is the cumulative chance of each January. `onward[month, k]` is the cumulative chance of going
+    from that month of history to the next calendar month, k years after the month that really followed."""
+
+    start: Array
+    onward: Array
+
+    def draw(self, generator: np.random.Generator, months: int, paths: int) -> NDArray[np.intp]:
+        """Positions in history, as (month, path). A shorter term gets the start of the same paths."""
+        chance = generator.random((months, paths))
+        stay, history = self.onward[:, 0].copy(), len(self.onward)
+        following = (np.arange(history) + 1) % history
+        drawn = np.empty((months, paths), dtype=np.intp)
+        drawn[0] = 12 * np.searchsorted(self.start, chance[0], side="right")
+        for step in range(1, months):
+            now = drawn[step - 1]
+            following.take(now, out=drawn[step], mode="clip")
+            jumping = (chance[step] >= stay.take(now)).nonzero()[0]
+            years_on = (chance[step, jumping, None] < self.onward.take(now[jumping], axis=0)).argmax(axis=1)
+            drawn[step, jumping] = (now[jumping] + 1 + 12 * years_on) % history
+        return drawn
+
+
+def build_chain(oni: Array, run_months: float | None, bandwidth: float, el_nino_factor: float = 1.0) -> Chain:
+    """`oni` is (year, month). With no `run_months`, whole years are drawn independently.
+
+    Every month of history is equally likely in the long run, so the paths' means are history's. For that,
+    the last December is followed by the first January.
+    """
+    years = len(oni)
+    steps = []  # steps[m][i, j]: from month m of year i to the next calendar month of year j
+    for month in range(12):
+        following = np.roll(np.eye(years), 1, axis=1) if month == 11 else np.eye(years)
+        if run_months is None:
+            steps.append(np.full((years, years), 1 / years) if month == 11 else following)
+        else:
+            jumps = _similar_years(oni[:, (month + 1) % 12], bandwidth)
+            steps.append(following @ ((1 - 1 / run_months) * np.eye(years) + jumps / run_months))
+    start = np.full(years, 1 / years)
+    if el_nino_factor != 1:
+        start, steps = _with_el_nino_share(steps, oni >= EL_NINO_ONI, el_nino_factor)
+    onward = [
+        np.roll(steps[month][year], -year - (month == 11)) for year in range(years) for month in range(12)
+    ]
+    return Chain(_cumulative(start), _cumulative(np.array(onward)))
+
+
+def _cumulative(chances: Array) -> Array:
+    total = chances.cumsum(axis=-1)
+    return total / total[..., -1:]
+
+
+def _similar_years(oni: Array, bandwidth: float) -> Array:
+    """A Gaussian kernel between different years, scaled (Sinkhorn) so that rows and columns add up to 1."""
+    if len(oni) == 1:
+        return np.ones((1, 1))
+    kernel = np.exp(-0.5 * ((oni[:, None] - oni) / bandwidth) ** 2) + 1e-6
+    np.fill_diagonal(kernel, 0.0)
+    scale = np.ones(len(oni))
+    for _ in range(300):
+        scale = np.sqrt(scale / (kernel @ scale))
+    kernel *= scale
+    return kernel / kernel.sum(axis=1, keepdims=True)
+
+
+def _with_el_nino_share(
+    steps: list[Array], el_nino: NDArray[np.bool_], factor: float
+) -> tuple[Array, list[Array]]:
+    """The chain closest to the original, in relative entropy, with `factor` times the El Niño months."""
+
+    def tilted(log_tilt: float) -> tuple[float, Array, list[Array]]:
+        weights = np.exp(log_tilt * np.roll(el_nino, -1, axis=1).T)
+        weighted = [step * weight for step, weight in zip(steps, weights, strict=True)]
+        ahead, result = _leading_vector(reduce(np.matmul, weighted)), []
+        for step in reversed(weighted):
+            step, ahead = step * ahead, step @ ahead
+            result.insert(0, step / ahead[:, None])
+        start = state = _leading_vector(reduce(np.matmul, result).T)
+        share = 0.0
+        for month, step in enumerate(result):
+            share += state @ el_nino[:, month] / 12
+            state = state @ step
+        return share, start, result
+
+    usual, low, high = el_nino.mean(), -_MAX_LOG_TILT, _MAX_LOG_TILT
+    if not usual:
+        raise InputError("The El Niño stress needs El Niño months, and the settled years have none.")
+    least, most = tilted(low)[0] / usual, tilted(high)[0] / usual
+    if not least <= factor <= most:
+        raise InputError(
+            f"The El Niño stress is {factor:g}, but these years allow only {least:.2f} to {most - 0.005:.2f} "
+            f"times their share of El Niño months, which is {usual:.0%}."
+        )
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = (middle, high) if tilted(middle)[0] < factor * usual else (low, middle)
+    return tilted(low)[1:]
+
+
+def _leading_vector(matrix: Array) -> Array:
+    # Repeated squaring keeps every entry positive, which an eigenvalue solver does not when they differ widely.
+    for _ in range(20):
+        matrix = matrix / matrix.max()
+        matrix = matrix @ matrix
+    return matrix.sum(axis=1) / matrix.sum()

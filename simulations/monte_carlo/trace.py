@@ -1,0 +1,97 @@
+"""The months behind one path, so that any percentile can be checked by hand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from settlement import run_fund
+from settlement.ledger import paid_within_year_mwh
+from simulations.deal import Deal
+from simulations.errors import InputError
+from simulations.monte_carlo.fit import design_of, fit_world
+from simulations.monte_carlo.outcomes import Outcomes, Settled
+from simulations.monte_carlo.risk import rank_of
+from simulations.monte_carlo.world import BLOCK_PATHS, Paths, to_sums
+
+# The last column of each is the total over contracts, or the last year.
+MEASURES = {
+    "income": "annual_income_usd",
+    "fund": "fund_by_year_usd",
+    "uncovered": "uncovered_usd",
+    "extra-charge": "extra_charge_usd",
+    "consumer-price": "consumer_price_usd_mwh",
+    "npv": "npv_usd",
+}
+
+
+@dataclass(frozen=True)
+class PathChoice:
+    """The path at this percentile when all are ranked, lowest first, by this measure."""
+
+    percentile: float = 5.0
+    measure: str = "income"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.percentile <= 100:
+            raise InputError(f"The percentile must be from 0 to 100; it is {self.percentile:g}.")
+        if self.measure not in MEASURES:
+            raise InputError(f"Paths cannot be ranked by '{self.measure}'. Choose: {', '.join(MEASURES)}.")
+
+    def number(self, outcomes: Outcomes) -> int:
+        values = outcomes[MEASURES[self.measure]]
+        order = np.argsort(values.reshape(len(values), -1)[:, -1], kind="stable")
+        return int(order[rank_of(self.percentile, len(order))])
+
+
+def path_months(deal: Deal, number: int) -> pd.DataFrame:
+    """A row per contract and month of path `number`, from 0. The year's close is on its December row."""
+    world, design, rules = fit_world(deal), design_of(deal, with_finance=False), deal.rules
+    block, path = divmod(number, BLOCK_PATHS)
+    paths = Paths(world, block)
+    settled = Settled(paths, design.terms)
+    close, fund = settled.close, run_fund(settled.close, rules.delta_usd_mwh)
+    drawn, uncovered = close.guarantee_use_usd(rules.guarantee_months)
+    yearly = {
+        "case": close.case,
+        "cxc_usd": close.cxc_usd,
+        "unpaid_usd": settled.unpaid_usd,
+        "generator_income_usd": close.generator_income_usd - settled.unpaid_usd,
+        "demand_trust_change_usd": close.demand_trust_change_usd(rules.delta_usd_mwh),
+        "guarantee_drawn_usd": drawn,
+        "uncovered_usd": uncovered,
+        "fund_extra_charge_usd": fund.extra_charge_usd[..., None],
+        "fund_closing_balance_usd": fund.closing_balance_usd[..., None],
+    }
+    december = np.where(np.arange(12) == 11, 1.0, np.nan)[:, None]
+    years = []
+    for year in range(world.years):
+        level = paths.level_usd_mwh[path, year]
+        sums = to_sums(
+            world, paths.month_rows(year)[:, path], level, world.shocks.output_by_year[year], months=1
+        )
+        share = sums.hours / sums.hours.sum() if rules.spread == "hours" else np.full((12, 1), 1 / 12)
+        committed = settled.energy_mwh * share
+        balance = sums.spot_balance_usd(committed, np.array(design.terms.block_shares), rules)
+        delivered = close.delivered_mwh[path, year] * share
+        paid = delivered = sums.generation_mwh if rules.product == "pay-as-generated" else delivered
+        if rules.product == "mean-energy":
+            paid = paid_within_year_mwh(sums.generation_mwh, committed)
+        source = deal.portfolio.months[paths.months[year, :, path]]
+        columns = {
+            "path": number + 1,
+            "contract": np.array(world.plants, dtype=object),
+            "contract_year": year + 1,
+            "month": np.arange(1, 13)[:, None],
+            "drawn_from_year": source.year.to_numpy()[:, None],
+            "spot_usd_mwh": sums.mean_spot_usd_mwh(rules),
+            "generation_mwh": sums.generation_mwh,
+            "committed_mwh": delivered,
+            "payment_usd": paid * settled.price_usd_mwh * close.price_factor[path, year],
+            "spot_balance_usd": balance,
+        } | {name: values[path, year] * december for name, values in yearly.items()}
+        years.append({name: np.broadcast_to(values, committed.shape) for name, values in columns.items()})
+    frame = pd.DataFrame({name: np.vstack([year[name] for year in years]).T.ravel() for name in years[0]})
+    return frame.astype({"case": "Int64"})

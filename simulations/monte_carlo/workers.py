@@ -1,0 +1,123 @@
+"""Where blocks of paths are computed: here, on this machine's cores, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from time import monotonic
+from typing import Any
+
+from simulations.errors import InputError
+
+MAX_WORKERS = 60  # Windows allows no more in one pool
+CLUSTER_PATIENCE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Compute:
+    """`workers=None` uses every core where that pays. `scheduler` is a Dask scheduler's address.
+
+    With more than one worker, a script must keep its work under `if __name__ == "__main__":`.
+    """
+
+    workers: int | None = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"The number of workers must be from 1 to {MAX_WORKERS}; it is {self.workers}.")
+
+
+@dataclass(frozen=True)
+class Pool:
+    executor: Executor | None = None
+    in_flight: int = 1  # tasks sent at a time, which bounds the memory of waiting results
+    check: Callable[[], None] = lambda: None
+
+    def each(self, work: Callable[[int], Any], numbers: Iterable[int]) -> Iterator[tuple[int, Any]]:
+        """Yield (number, work(number)) in the order in which they finish."""
+        if self.executor is None:
+            yield from ((number, work(number)) for number in numbers)
+            return
+        waiting, sent = iter(numbers), dict[Future[Any], int]()
+        while True:
+            sent |= {self.executor.submit(work, n): n for n in islice(waiting, self.in_flight - len(sent))}
+            if not sent:
+                return
+            finished = wait(sent, timeout=2, return_when=FIRST_COMPLETED).done
+            if not finished:
+                self.check()
+            for future in finished:
+                yield sent.pop(future), future.result()
+
+
+@contextmanager
+def open_pool(compute: Compute, worth_processes: bool) -> Iterator[Pool]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = compute.workers or (min(cores, MAX_WORKERS) if worth_processes else 1)
+    if compute.scheduler:
+        with _cluster(compute.scheduler) as pool:
+            yield pool
+    elif workers == 1:
+        yield Pool()
+    else:
+        import multiprocessing
+        import signal
+        from concurrent.futures import ProcessPoolExecutor
+
+        # Ctrl-C is the main process's to answer; workers would each print a traceback.
+        context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+        executor = ProcessPoolExecutor(workers, context, signal.signal, ignore)
+        try:
+            yield Pool(executor, 3 * workers)
+        except BrokenExecutor:
+            raise InputError(
+                "A worker process was ended, perhaps for lack of memory. Try --workers 1."
+            ) from None
+        finally:
+            executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError(
+            '--scheduler needs the extra "cluster". In the project\'s folder, run: pip install ".[cluster]"'
+        ) from None
+    from concurrent.futures import CancelledError
+
+    from simulations.reports.record import version
+
+    try:
+        client = Client(address, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+    last_seen = monotonic()
+
+    def check() -> None:
+        nonlocal last_seen
+        if client.nthreads():
+            last_seen = monotonic()
+        elif monotonic() - last_seen > CLUSTER_PATIENCE_SECONDS:
+            raise InputError(f"The cluster at {address} has had no workers for {CLUSTER_PATIENCE_SECONDS} s.")
+
+    with client:
+        # Defined here so that it travels as code: a worker without the package can still answer.
+        def installed() -> str:
+            from importlib import metadata
+
+            return next((found.version for found in metadata.distributions(name="energia-media")), "none")
+
+        for worker, found in client.run(installed, on_error="ignore").items():
+            if found != version():
+                raise InputError(f"The worker {worker} needs energia-media {version()}; it has {found}.")
+        try:
+            yield Pool(client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 16), check)
+        except (CancelledError, KilledWorker):
+            raise InputError(f"The cluster at {address} stopped before the work was done.") from None

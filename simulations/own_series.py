@@ -1,0 +1,85 @@
+"""Series that a scenario names by file: a plant's generation or weather, and a price index."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resources import hours
+from resources.errors import DataError
+from resources.files import ReadOptions, read_file
+from resources.observations import whole_years
+from resources.phrase import Phrase
+from resources.plants import SolarPlant, WindPlant
+from resources.provenance import Source
+from resources.weather import plant_output
+from simulations.scenario_schema import Plant
+
+_METER_MARGIN = 1.05  # a meter can read a little over nameplate
+
+
+def own_output_mwh(
+    plant: Plant, options: ReadOptions, typical_years: Sequence[int] = ()
+) -> tuple[pd.Series, Source, list[Phrase]]:
+    """The plant's hours over its whole years; its mean year stands in for any `typical_years` that it lacks."""
+    path = plant.generation_file or plant.weather_file
+    assert path is not None
+    output, notes = (
+        _metered(plant, path, options) if plant.generation_file else _modelled(plant, path, options)
+    )
+    output = hours.in_years(output, hours.whole_years(output))
+    if output.empty:
+        raise DataError(
+            f"{path} holds no whole calendar year for {plant.name}. If it stops a few hours short, use --fill-gaps."
+        )
+    if not output.sum() > 0:
+        raise DataError(f"{path}: {plant.name} generates nothing, so it has no energy to offer.")
+    status = plant.status or ("observed" if plant.generation_file else "reconstructed")
+    if lacking := sorted(set(typical_years) - set(hours.count_by_year(output.index))):
+        mean_year = hours.typical(hours.month_by_hour(output), hours.months_of_years(lacking))
+        output = pd.concat([output, hours.expand(mean_year)]).sort_index()
+        status = "reconstructed" if status == "observed" else status
+        notes.append(
+            Phrase(
+                "{plant} repeats its typical year in {years}, which understates its risk.",
+                plant=plant.name,
+                years=hours.year_spans(lacking),
+            )
+        )
+    return output, Source(plant.name, status, path.name), notes
+
+
+def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
+    found = read_file(path, options, names=("generation",))
+    if len(found) != 1 or found[0].step != "hour":
+        raise DataError(f"{path} must hold one hourly series, in the columns timestamp and generation_mwh.")
+    values = found[0].values
+    wrong = np.flatnonzero((values < 0) | (values > _METER_MARGIN * plant.capacity_mw))
+    if len(wrong):
+        raise DataError(
+            f"{path}, {values.index[wrong[0]]:%Y-%m-%d %H:%M}: {plant.name} has {plant.capacity_mw:g} MW, so it "
+            f"cannot generate {values.iloc[wrong[0]]:g} MWh in an hour. Check the unit and capacity_mw."
+        )
+    output, part_years, notes = whole_years(found[0], options)
+    if part_years:
+        years = hours.year_spans(part_years)
+        notes.append(Phrase("{file} covers only part of {years}: left out.", file=path.name, years=years))
+    return output, [*found[0].notes, *notes]
+
+
+def _modelled(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
+    model = plant.solar or plant.wind or (SolarPlant() if plant.technology == "solar" else WindPlant())
+    result = plant_output(path, model, options)
+    return result.output_per_mw * plant.capacity_mw, list(result.notes)
+
+
+def own_index(path: Path, options: ReadOptions) -> tuple[pd.Series, Source]:
+    found = [series for series in read_file(path, options) if series.step == "month"]
+    if len(found) != 1:
+        raise DataError(
+            f"{path} must hold exactly one monthly series to serve as an index; it holds {len(found)}."
+        )
+    return found[0].values, Source(Phrase("The contract's index"), "observed", path.name)

@@ -1,0 +1,234 @@
+"""The first page and the terminal summary: the question, and the answer in a few sentences."""
+
+from __future__ import annotations
+
+from resources.hours import year_spans
+from resources.phrase import Phrase
+from simulations.reports.model import Block, Column, Fact, Facts, Section, Table
+from simulations.reports.views import auctions, ledgers, risk_charts
+from simulations.reports.views.common import CONTRACT, chance, gwh, joined, named, percent
+from simulations.reports.views.history import entry_table
+from simulations.reports.views.risk import contract_rows
+from simulations.simulation import Simulation
+
+
+def title(result: Simulation) -> Phrase:
+    return Phrase(
+        "If we auction {years}-year contracts this way, who pays, who carries the risk, and is the guarantee "
+        "enough?",
+        years=result.risk.years,
+    )
+
+
+def first_page(result: Simulation) -> Section:
+    risk, sale = result.risk, result.deal.auctions.sale
+    finance = risk.total.finance
+    facts = [
+        Fact("Energy contracted", sale.energy_mwh / 1e3, "GWh a year", 0),
+        Fact("Mean contract price", sale.mean_price_usd_mwh, "USD/MWh", 2),
+        Fact("Consumers' all-in price, median path", risk.consumer_price_usd_mwh.p50, "USD/MWh", 2),
+        Fact("Spot price, median path", risk.spot_price_usd_mwh.p50, "USD/MWh", 2),
+        Fact("Chance that a guarantee is drawn in the term", risk.total.drawn.in_term, "%", 1),
+        Fact("Chance that a guarantee is exhausted in the term", risk.total.exhausted.in_term, "%", 1),
+        Fact("Chance of an extra charge to demand in the term", risk.extra_charge.in_term, "%", 1),
+        Fact(
+            "Chance that the plants miss their target return (illustrative costs)",
+            finance and finance.npv_negative,
+            "%",
+            1,
+        ),
+    ]
+    blocks: list[Block] = [
+        *_setting(result),
+        *_answer(result),
+        Facts("Key figures", facts),
+        risk_charts.cases(risk),
+        risk_charts.prices(risk),
+        risk_charts.guarantee_needed(risk),
+        limits(result),
+    ]
+    if result.warnings:
+        blocks.append("This run has notes on its data or settings: read them under Assumptions.")
+    return Section("Summary", title(result), blocks)
+
+
+def terminal(result: Simulation) -> list[Block]:
+    deal, risk = result.deal, result.risk
+    totals = [row | {"cases": _case_years(row)} for row in result.totals.to_dict("records")]
+    money = {
+        "generator_income_usd": "Income",
+        "demand_trust_change_usd": "To the trust",
+        "guarantee_drawn_usd": "Drawn",
+        "uncovered_usd": "Not covered",
+    }
+    history = Table(
+        Phrase("History, {years} (million current USD)", years=year_spans(deal.portfolio.years)),
+        [
+            CONTRACT,
+            Column("cases", "Years in case 1/2/3/4", "", 0),
+            *(Column(k, v, "", 1, 1e6) for k, v in money.items()),
+        ],
+        totals,
+        total_rows=2,
+    )
+    odds = Table(
+        Phrase(
+            "Risk over {years} years, {paths:,} paths (income in million {base} USD a year)",
+            years=risk.years,
+            paths=risk.paths,
+            base=risk.base_year,
+        ),
+        [
+            CONTRACT,
+            *(percent(f"case_{case}", Phrase("Case {case}", case=case), 0) for case in (1, 2, 3, 4)),
+            *(
+                Column(f"annual_income_usd.{p}", Phrase("Income {percentile}", percentile=p), "", 1, 1e6)
+                for p in ("p5", "p50")
+            ),
+            percent("drawn.in_term", "Drawn", 0),
+            percent("exhausted.in_term", "Not enough", 0),
+        ],
+        contract_rows(risk),
+        "Cases: 1 energy met, spot gain; 2 met, loss; 3 short, gain; 4 short, loss. The last two columns are the "
+        "chances that, at least once in the term, the guarantee is drawn and that it is not enough.",
+        total_rows=1,
+    )
+    plants = Table(
+        "Plants",
+        [
+            Column("plant", "Plant"),
+            Column("capacity_mw", "Capacity", "MW", 1),
+            Column("land_ha", "Land", "ha", 0),
+            gwh("annual_mean_mwh", "Annual mean", 0),
+            gwh("annual_sd_mwh", "Annual s.d."),
+            gwh("monthly_mean_mwh", "Monthly mean"),
+            gwh("monthly_sd_mwh", "Monthly s.d."),
+        ],
+        result.plants,
+        total_rows=1,
+    )
+    illustrative = any(buyer.illustrative for buyer in deal.scenario.buyers)
+    blocks: list[Block] = [
+        *_setting(result),
+        *auctions.sentences(deal.auctions, illustrative),
+        plants,
+        history,
+        odds,
+    ]
+    if result.at_observed_prices:
+        blocks.append(entry_table(result))
+    return [*blocks, *_answer(result), limits(result), _sources(result)]
+
+
+def _case_years(row: dict[str, object]) -> str:
+    return "/".join(str(row[f"case_{case}_years"]) for case in (1, 2, 3, 4))
+
+
+def _setting(result: Simulation) -> list[Phrase]:
+    scenario = result.deal.scenario
+    told = [
+        Phrase("Scenario {name}. {rules}", name=scenario.name, rules=ledgers.rules_sentence(result.history))
+    ]
+    changed = scenario.stress.model_dump(exclude_defaults=True)
+    if changed:
+        shown = [
+            Phrase("{key} = {value}", key=k, value=joined(v) if isinstance(v, tuple) else v)
+            for k, v in changed.items()
+        ]
+        told.append(Phrase("Stresses: {stresses}.", stresses=joined(shown)))
+    if result.at_observed_prices:
+        told.append(Phrase("The plants' own output lowers the spot price. Hydro offers are held fixed."))
+    return told
+
+
+def _answer(result: Simulation) -> list[Phrase]:
+    risk = result.risk
+    income, consumer, spot = (
+        risk.total.annual_income_usd,
+        risk.consumer_price_usd_mwh,
+        risk.spot_price_usd_mwh,
+    )
+    return [
+        Phrase(
+            "Who pays: consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
+            "and pay less than spot on {cheaper} of paths. {extra}",
+            price=consumer.p50,
+            spot=spot.p50,
+            cheaper=chance(risk.consumer_pays_less),
+            extra=_extra_charges(result),
+        ),
+        Phrase(
+            "Who carries the risk: on nine paths in ten, consumers pay from {low:,.1f} to {high:,.1f} USD/MWh "
+            "(at spot, {spot_low:,.1f} to {spot_high:,.1f}) and generators earn from {poor:,.1f} to {rich:,.1f} "
+            "million USD a year. On one path in twenty, their worst year brings {worst:,.1f} million or less.",
+            low=consumer.p5,
+            high=consumer.p95,
+            spot_low=spot.p5,
+            spot_high=spot.p95,
+            poor=(income.p5 or 0.0) / 1e6,
+            rich=(income.p95 or 0.0) / 1e6,
+            worst=(risk.total.worst_year_income_usd.p5 or 0.0) / 1e6,
+        ),
+        _guarantee(result),
+    ]
+
+
+def _extra_charges(result: Simulation) -> Phrase:
+    risk = result.risk
+    told = Phrase(
+        "The chance of an extra charge in the term is {chance}.", chance=chance(risk.extra_charge.in_term)
+    )
+    if risk.extra_charge.in_term <= risk.risk_tolerance or risk.smallest_delta_usd_mwh is None:
+        return told
+    return Phrase(
+        "{told} A delta of {delta:,.2f} USD/MWh keeps it under {tolerance:g}%.",
+        told=told,
+        delta=risk.smallest_delta_usd_mwh,
+        tolerance=100 * risk.risk_tolerance,
+    )
+
+
+def _guarantee(result: Simulation) -> Phrase:
+    risk, total = result.risk, result.risk.total
+    if result.deal.rules.product == "merchant":
+        return Phrase("Is the guarantee enough? A merchant plant promises nothing, and posts none.")
+    size = Phrase("There are too few paths to size it.")
+    if total.smallest_guarantee_months is not None:
+        size = Phrase(
+            "The smallest guarantee that keeps this under {tolerance:g}% is {months:,.2f} months.",
+            tolerance=100 * risk.risk_tolerance,
+            months=total.smallest_guarantee_months,
+        )
+    return Phrase(
+        "Is the guarantee enough? {verdict} at a tolerance of {tolerance:g}%: on {in_term} of paths some "
+        "generator's loss exceeds it at least once ({per_year} of years). {size}",
+        verdict=Phrase("Yes") if total.exhausted.in_term <= risk.risk_tolerance else Phrase("No"),
+        tolerance=100 * risk.risk_tolerance,
+        in_term=chance(total.exhausted.in_term),
+        per_year=chance(total.exhausted.per_year),
+        size=size,
+    )
+
+
+def limits(result: Simulation) -> Phrase:
+    risk = result.risk
+    return Phrase(
+        "These figures are in constant {base} dollars, from {paths:,} paths. {years} years of history, not the "
+        "number of paths, bound what they can tell; the future price level is an assumption.",
+        base=risk.base_year,
+        paths=risk.paths,
+        years=risk.history_years,
+    )
+
+
+def _sources(result: Simulation) -> Table:
+    """One row for all the series that share a status and an origin."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for source in result.deal.portfolio.sources:
+        groups.setdefault((source.status, source.origin), []).append(source.series)
+    rows = [
+        {"status": named(status), "origin": origin, "series": joined(series)}
+        for (status, origin), series in sorted(groups.items(), key=lambda item: item[0][0])
+    ]
+    columns = [Column("status", "Status"), Column("origin", "Origin"), Column("series", "Series")]
+    return Table("Where the data came from", columns, rows)

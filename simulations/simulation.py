@@ -1,0 +1,177 @@
+"""The main job: auctions, history and Monte Carlo for one scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resources.files import ReadOptions
+from resources.phrase import Phrase
+from settlement import Statement
+from simulations.deal import UNALLOCATED, Deal, award
+from simulations.history import history_totals
+from simulations.monte_carlo.risk import Risk
+from simulations.monte_carlo.run import Progress, check_size, risks_of, run_monte_carlo
+from simulations.monte_carlo.trace import PathChoice, path_months
+from simulations.monte_carlo.workers import Compute
+from simulations.portfolio import (
+    Portfolio,
+    build_portfolio,
+    load_portfolio,
+    plant_summary,
+    technology_statistics,
+)
+from simulations.scenario import BUILT_IN, load_scenario, with_settings
+from simulations.scenario_schema import Scenario
+
+STUDY_DELTAS_USD_MWH = (0.0, 0.5, 1.0, 3.0)
+STUDY_GUARANTEES_MONTHS = (0.0, 1.0, 2.0, 3.0)
+GRID_PATHS = 10_000
+FEW_YEARS = 8
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`at_observed_prices` is the same run without the plants' effect on the price, when that is modelled."""
+
+    deal: Deal
+    history: Statement
+    risk: Risk
+    at_observed_prices: Simulation | None = None
+    path_months: pd.DataFrame | None = None
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return history_totals(self.history)
+
+    @cached_property
+    def plants(self) -> pd.DataFrame:
+        return plant_summary(self.deal.portfolio)
+
+    @cached_property
+    def generation_statistics(self) -> pd.DataFrame:
+        return technology_statistics(self.deal.portfolio)
+
+    @cached_property
+    def bills(self) -> pd.DataFrame:
+        portfolio = self.deal.portfolio
+        trm_cop_usd = portfolio.inputs.monthly["trm_cop_usd"].reindex(portfolio.months).to_numpy()
+        return self.history.bills(self.deal.buyer_shares, trm_cop_usd)
+
+    @cached_property
+    def bill_totals(self) -> pd.DataFrame:
+        return self.bills.drop(columns="month").groupby("buyer", sort=False).sum().reset_index()
+
+    def hourly(self) -> pd.DataFrame:
+        """The hourly ledger: a row per contract and hour."""
+        ledger = self.history.hourly()
+        ledger.insert(2, "spot_usd_mwh", np.tile(self.deal.spot_usd_mwh, len(self.deal.contracts)))
+        return ledger
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        return warnings_of(self.deal)
+
+
+def warnings_of(deal: Deal) -> list[Phrase]:
+    """What the reader must know about this run's data and settings."""
+    notes, years, stress = list(deal.portfolio.notes), len(deal.portfolio.years), deal.scenario.stress
+    if years < FEW_YEARS:
+        notes.append(
+            Phrase("Paths are drawn from only {years} year(s): they understate the risk.", years=years)
+        )
+    if UNALLOCATED in deal.buyer_shares:
+        notes.append(
+            Phrase(
+                "No buyer takes {share:.1%} of the energy. Results assume that someone pays for it.",
+                share=deal.buyer_shares[UNALLOCATED],
+            )
+        )
+    if stress.default_buyer and stress.default_buyer not in deal.buyer_shares:
+        notes.append(
+            Phrase("{buyer} bought nothing, so its default changes nothing.", buyer=stress.default_buyer)
+        )
+    return notes
+
+
+def simulate(
+    scenario: Scenario | str | Path = "alto",
+    *,
+    data: Sequence[Path | str] = (),
+    options: ReadOptions | None = None,
+    typical_year: bool = False,
+    compute: Compute | None = None,
+    path: PathChoice | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Run a scenario on the built-in baseline, or on the folders in `data`."""
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    portfolio = load_portfolio(scenario, data, options, typical_year, progress)
+    return simulate_deal(award(scenario, portfolio), compute, path, progress)
+
+
+def simulate_deal(
+    deal: Deal,
+    compute: Compute | None = None,
+    path: PathChoice | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    check_size(deal)
+    history, unchanged = deal.settle(), None
+    if deal.scenario.history.spot_model != "observed":
+        observed = with_settings(deal.scenario, {"history.spot_model": "observed"})
+        unchanged = simulate_deal(replace(deal, scenario=observed), compute, None, progress)
+    [(_, risk, outcomes)] = run_monte_carlo([deal], compute, progress)
+    months = path_months(deal, path.number(outcomes)) if path else None
+    return Simulation(deal, history, risk, unchanged, months)
+
+
+def built_in_name(scenario: Scenario) -> str | None:
+    """The study's scenario whose plants and buyers this one has, if any."""
+    if scenario.name not in BUILT_IN:
+        return None
+    original = load_scenario(scenario.name)
+    return scenario.name if (original.plants, original.buyers) == (scenario.plants, scenario.buyers) else None
+
+
+def neighbours(
+    result: Simulation, compute: Compute | None = None, progress: Progress | None = None
+) -> dict[tuple[str, float | None, float], Simulation]:
+    """The run and the study's grid around it, by (scenario, delta, guarantee). A delta of None is the clock's."""
+    own, portfolio = result.deal.scenario, result.deal.portfolio
+    own_key = (own.name, own.auction.delta_usd_mwh, own.contract.guarantee_months)
+    own = with_settings(own, {"monte_carlo.paths": min(own.monte_carlo.paths, GRID_PATHS)})
+    deltas = [None] if own_key[1] is None else []
+    deltas_usd_mwh = [*deltas, *sorted({*STUDY_DELTAS_USD_MWH, own_key[1] or 0.0})]
+    deals = {}
+    for scenario, plants in _siblings(own, portfolio):
+        for delta in deltas_usd_mwh:
+            for months in sorted({*STUDY_GUARANTEES_MONTHS, own_key[2]}):
+                settings = {"auction.delta_usd_mwh": delta, "contract.guarantee_months": months}
+                deals[scenario.name, delta, months] = award(with_settings(scenario, settings), plants)
+    grid, ledgers = {}, {}
+    for (key, deal), risk in zip(
+        deals.items(), risks_of(list(deals.values()), compute, progress), strict=True
+    ):
+        if key[0] not in ledgers:
+            ledgers[key[0]] = deal.ledger().summed("M")
+        grid[key] = Simulation(deal, deal.settle(ledgers[key[0]]), risk)
+    return grid | {own_key: result}
+
+
+def _siblings(own: Scenario, portfolio: Portfolio) -> list[tuple[Scenario, Portfolio]]:
+    """The three built-in scenarios under this run's settings; a user's own scenario stands alone."""
+    # A target or a stress that names plants is made for one scenario, and may not fit another.
+    if not built_in_name(own) or own.stress.late_plants or own.auction.target_mwh:
+        return [(own, portfolio)]
+    scenarios = [
+        own.model_copy(update={"name": other.name, "plants": other.plants, "buyers": other.buyers})
+        for other in map(load_scenario, BUILT_IN)
+    ]
+    return [(scenario, build_portfolio(scenario, portfolio.inputs)) for scenario in scenarios]

@@ -1,0 +1,174 @@
+"""A grid of Monte Carlo runs on common random numbers, which resumes where it stopped."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from resources.files import ReadOptions
+from resources.inputs import load_inputs
+from resources.output import replacing
+from resources.phrase import Phrase
+from simulations.deal import Deal, award
+from simulations.errors import InputError
+from simulations.monte_carlo.outcomes import Outcomes
+from simulations.monte_carlo.risk import Risk
+from simulations.monte_carlo.run import Progress, run_monte_carlo
+from simulations.monte_carlo.workers import Compute
+from simulations.portfolio import Portfolio, build_portfolio, portfolio_key
+from simulations.reports.record import version
+from simulations.scenario import BUILT_IN, load_scenario, with_settings
+from simulations.scenario_schema import Scenario
+from simulations.simulation import STUDY_DELTAS_USD_MWH, STUDY_GUARANTEES_MONTHS, warnings_of
+
+DELTA, GUARANTEE = "auction.delta_usd_mwh", "contract.guarantee_months"
+MAX_CELLS = 2000
+MAX_CELL_PATHS = 200_000_000
+RESUME_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`cells` has a row per cell: its settings, named in `axes`, then its results for all contracts."""
+
+    axes: dict[str, list[Any]]
+    cells: pd.DataFrame
+    scenarios: tuple[Scenario, ...]
+    portfolios: tuple[Portfolio, ...]
+    warnings: list[Phrase]
+    resumed: int
+
+
+def column_of(setting: str) -> str:
+    """A setting's column in the tidy table."""
+    return setting.split(".")[1] if setting in (DELTA, GUARANTEE, "contract.rulebook") else setting
+
+
+def sweep(
+    scenarios: Sequence[Scenario | str | Path] = BUILT_IN,
+    axes: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    data: Sequence[Path | str] = (),
+    options: ReadOptions | None = None,
+    typical_year: bool = False,
+    compute: Compute | None = None,
+    resume_file: Path | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every combination. `axes` maps a setting, such as "stress.spot_level", to its values.
+
+    Delta and the guarantee take the study's values unless given. Finished cells are kept in `resume_file`.
+    """
+    loaded = tuple(item if isinstance(item, Scenario) else load_scenario(item) for item in scenarios)
+    names = [scenario.name for scenario in loaded]
+    if len(set(names)) < len(names):
+        raise InputError(f"Each scenario of a sweep needs its own name; these are {', '.join(names)}.")
+    given = {DELTA: STUDY_DELTAS_USD_MWH, GUARANTEE: STUDY_GUARANTEES_MONTHS} | dict(axes or {})
+    grid = {
+        key: list(values) for key, values in sorted(given.items(), key=lambda i: i[0] in (DELTA, GUARANTEE))
+    }
+    count = len(loaded) * prod(map(len, grid.values()))
+    if not 0 < count <= MAX_CELLS:
+        raise InputError(f"The sweep has {count:,} cells; it needs from 1 to the limit of {MAX_CELLS:,}.")
+    cells = [
+        with_settings(scenario, dict(zip(grid, values, strict=True)), "The sweep")
+        for scenario in loaded
+        for values in product(*grid.values())
+    ]
+    cells = list(dict.fromkeys(cells))
+    if sum(cell.monte_carlo.paths for cell in cells) > MAX_CELL_PATHS:
+        raise InputError(f"Cells x paths is past the limit of {MAX_CELL_PATHS:,}. Use fewer of either.")
+
+    inputs = load_inputs(
+        list(map(Path, data)), options or ReadOptions(), typical_year=typical_year, progress=progress
+    )
+    portfolios = {}
+    for cell in cells:
+        if portfolio_key(cell) not in portfolios:
+            portfolios[portfolio_key(cell)] = build_portfolio(cell, inputs, options, typical_year)
+    deals = [award(cell, portfolios[portfolio_key(cell)]) for cell in cells]
+    keys = [_identity(deal) for deal in deals]
+    done = _read_resume(resume_file)
+    left = [position for position, key in enumerate(keys) if key not in done]
+    for place, risk, outcomes in run_monte_carlo([deals[position] for position in left], compute, progress):
+        done[keys[left[place]]] = _results(deals[left[place]], risk, outcomes)
+        if resume_file:
+            with replacing(resume_file) as temporary:
+                temporary.write_text(json.dumps({"format_version": RESUME_FORMAT_VERSION, "cells": done}))
+
+    rows = [_settings(deal, list(grid)) | done[key] for deal, key in zip(deals, keys, strict=True)]
+    table = pd.DataFrame(rows)
+    columns = ["scenario", *map(column_of, grid)]
+    return Sweep(
+        axes={column: list(dict.fromkeys(row[column] for row in rows)) for column in columns},
+        cells=table,
+        scenarios=loaded,
+        portfolios=tuple(portfolios.values()),
+        warnings=list(dict.fromkeys(note for deal in deals for note in warnings_of(deal))),
+        resumed=len(deals) - len(left),
+    )
+
+
+def _identity(deal: Deal) -> str:
+    text = version() + deal.scenario.model_dump_json() + deal.portfolio.fingerprint
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _read_resume(path: Path | None) -> dict[str, dict[str, Any]]:
+    if path is None or not path.exists():
+        return {}
+    try:
+        saved = json.loads(path.read_text())
+        if saved["format_version"] == RESUME_FORMAT_VERSION:
+            return {key: dict(row) for key, row in saved["cells"].items()}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise InputError(f"{path} is not a sweep that this release can resume. Delete it to start again.")
+
+
+def _settings(deal: Deal, varied: Sequence[str]) -> dict[str, Any]:
+    row: dict[str, Any] = {"scenario": deal.scenario.name, "rulebook": deal.rules.rulebook}
+    for setting in varied:
+        table, key = setting.split(".")
+        value = getattr(getattr(deal.scenario, table), key)
+        row[column_of(setting)] = value if isinstance(value, int | float | None) else str(value)
+    return row
+
+
+def _results(deal: Deal, risk: Risk, outcomes: Outcomes) -> dict[str, Any]:
+    total = risk.total
+    assert total.finance is not None
+    trouble = (outcomes["exhausted_years"][:, -1] > 0) | (outcomes["extra_charge_years"] > 0)
+    return {
+        "paths": risk.paths,
+        "committed_mwh": float(deal.energy_mwh.sum()),
+        **{f"case_{case}_probability": chance for case, chance in enumerate(total.case_probabilities, 1)},
+        "drawn_per_year": total.drawn.per_year,
+        "drawn_in_term": total.drawn.in_term,
+        "exhausted_per_year": total.exhausted.per_year,
+        "exhausted_in_term": total.exhausted.in_term,
+        "extra_charge_per_year": risk.extra_charge.per_year,
+        "extra_charge_in_term": risk.extra_charge.in_term,
+        "exhausted_or_extra_charge_in_term": float(trouble.mean()),
+        "uncovered_mean_usd": total.uncovered_usd.mean,
+        "uncovered_p95_usd": total.uncovered_usd.p95,
+        "extra_charge_mean_usd": risk.extra_charge_usd.mean,
+        "annual_income_p5_usd": total.annual_income_usd.p5,
+        "annual_income_p50_usd": total.annual_income_usd.p50,
+        "final_fund_p5_usd": risk.fund_by_year_usd[-1].p5,
+        "final_fund_p50_usd": risk.fund_by_year_usd[-1].p50,
+        "consumer_price_p50_usd_mwh": risk.consumer_price_usd_mwh.p50,
+        "spot_price_p50_usd_mwh": risk.spot_price_usd_mwh.p50,
+        "npv_p50_usd": total.finance.npv_usd.p50,
+        "npv_negative": total.finance.npv_negative,
+        "smallest_guarantee_months": total.smallest_guarantee_months,
+        "smallest_delta_usd_mwh": risk.smallest_delta_usd_mwh,
+    }
