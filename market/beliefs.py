@@ -22,6 +22,8 @@ DRAWS, MOST_DRAWS = 50, 1000
 BANDWIDTH = 0.05
 # A plant that expects to set the price for less than this in a day reveals nothing about its cost.
 FEWEST_MARGINAL_HOURS = 0.25
+# With fewer rival MW than this within 1% of the price, one day's markup is a division by almost nothing.
+FEWEST_RIVAL_MW = 5.0
 _DAY_TYPE = np.array([0, 1, 1, 1, 1, 2, 2])  # Monday; Tuesday to Friday; the weekend
 
 
@@ -46,6 +48,12 @@ class Beliefs:
         """Where the first-order condition holds: the plant may set the price, and has rivals near it."""
         return (self.marginal_hours >= FEWEST_MARGINAL_HOURS) & (self.slope_mw_per_cop_kwh > 0)
 
+    @property
+    def contested(self) -> np.ndarray:
+        """Where rivals are close enough for a single day's markup to be relied on."""
+        rival_mw = self.slope_mw_per_cop_kwh * 0.01 * self.price_cop_kwh
+        return self.informative & (rival_mw >= FEWEST_RIVAL_MW * self.marginal_hours**2)
+
     def markup_cop_kwh(self, purchases_share: float = 0.0) -> np.ndarray:
         """Expected net sales over the slope (3.12), or NaN. Purchases are a share of contract sales."""
         net_sales = self.firm_output_mw - (1 - purchases_share) * self.contracts_mw
@@ -59,7 +67,7 @@ def weekday(days: np.ndarray) -> np.ndarray:
 
 
 def similar_days(days: np.ndarray, daily_demand: np.ndarray, day: int) -> np.ndarray:
-    """Of the last 90 days, those of the same type; of these, the quarter nearest in demand, and at least two."""
+    """Of the last 90 days of the same type, the quarter nearest in demand, and at least two."""
     age = (days[day] - days).astype(int)
     kind = _DAY_TYPE[weekday(days)]
     candidates = np.flatnonzero((age > 0) & (age <= LOOK_BACK_DAYS) & (kind == kind[day]))

@@ -1,7 +1,7 @@
 """Marginal costs from the firms' first-order conditions, by the generalised method of moments.
 
-A plant's moment on a day is `slope x (offer - marginal cost) - net sales` (3.15), with a marginal cost that is
-linear in its parameters (3.16, 3.17). The estimator (3.18) then has a closed form.
+A plant's moment on a day is `slope x (offer - marginal cost) - net sales` (3.15), with a marginal cost
+that is linear in its parameters (3.16, 3.17). The estimator (3.18) then has a closed form.
 """
 
 from __future__ import annotations
@@ -55,6 +55,7 @@ class Costs:
     plants: tuple[PlantCost, ...]
     fuels: Mapping[str, Margin]
     instruments: tuple[str, ...]
+    weights: np.ndarray  # (day, plant): what each day counts for in the means; zero where it is not used
 
     @property
     def weak_plants(self) -> int:
@@ -103,7 +104,7 @@ def estimate_costs(
         fuel: _margin(market.offers_cop_kwh, markup, chosen, counts)
         for fuel, chosen in _weights_by_fuel(market, weight).items()
     }
-    return Costs(tuple(plants), fuels, tuple(given))
+    return Costs(tuple(plants), fuels, tuple(given), weight)
 
 
 def markups_by_fuel(market: SpotMarket, beliefs: Beliefs, purchases_share: float) -> dict[str, float]:

@@ -62,9 +62,10 @@ def simulate_entry(
     """Add `added_mw` at CERE; then move each offer by the change in its markup, its cost unchanged.
 
     `before` and `after` are the beliefs without and with the entrants. This is one round of responses, not a
-    new equilibrium. A plant keeps its offer unless it may set the price under both beliefs.
+    new equilibrium. A plant keeps its offer unless it may set the price, against rivals, under both.
     """
-    change = np.nan_to_num(after.markup_cop_kwh(purchases_share) - before.markup_cop_kwh(purchases_share))
+    change = after.markup_cop_kwh(purchases_share) - before.markup_cop_kwh(purchases_share)
+    change = np.where(before.contested & after.contested, change, 0.0)
     offers = market.offers_cop_kwh
     lowest = np.minimum(offers, market.cere_cop_kwh[:, None])
     # A revision never takes a plant past the price of unserved energy, where it would stop running.

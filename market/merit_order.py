@@ -66,7 +66,7 @@ def clear(
     market = np.arange(len(offers))
     ladder = offers[market, order]
     rows = order + np.broadcast_to(first_row, markets).ravel()
-    # supply[k] is what the k cheapest plants can give. Adding whole slabs is several times faster than cumsum.
+    # supply[k] is what the k cheapest plants can give. Adding whole slabs is faster than cumsum.
     supply = np.zeros((plants + 1, len(offers), hours))
     np.take(available_mw.reshape(-1, hours), rows, axis=0, out=supply[1:], mode="clip")
     for step in range(1, plants):

@@ -26,7 +26,7 @@ ESTIMATION_STEPS_MW = tuple(range(100, 2301, 200))
 
 @dataclass(frozen=True)
 class PriceResponse:
-    """The decay of the price's margin over CERE with added output, and the most output it was estimated for."""
+    """How the price's margin over CERE decays with added output, and the range it was estimated on."""
 
     per_gw: float
     per_gw2: float = 0.0
@@ -43,7 +43,7 @@ class PriceResponse:
 
 
 # What `estimate_response` gives for XM's offers of 2013 and 2015.
-COLOMBIA = PriceResponse(per_gw=0.13, per_gw2=0.015)
+COLOMBIA = PriceResponse(per_gw=0.128, per_gw2=0.018)
 
 
 def lowered_spot_usd_mwh(

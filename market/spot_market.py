@@ -64,7 +64,7 @@ class SpotMarket:
             raise MarketError("A plant with no offer cannot be available: count it in price_taker_mw.")
         if not self.cere_cop_kwh.max(initial=0.0) < self.unserved_cop_kwh < np.inf:
             raise MarketError(
-                f"The price of unserved energy ({self.unserved_cop_kwh:g} COP/kWh) must be a number above CERE."
+                f"The price of unserved energy ({self.unserved_cop_kwh:g} COP/kWh) must be above CERE."
             )
 
     @property
@@ -75,7 +75,7 @@ class SpotMarket:
     def stack(
         self, added_mw: np.ndarray | float = 0.0, offers_cop_kwh: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Offers and availability to dispatch: the plants, then price takers and `added_mw` as one, at CERE."""
+        """Offers and availability: the plants, then the price takers and `added_mw` as one, at CERE."""
         offers = self.offers_cop_kwh if offers_cop_kwh is None else offers_cop_kwh
         floor = self.cere_cop_kwh[:, None]
         # An offer at or under CERE would push price takers out, so they stay just below the day's lowest.

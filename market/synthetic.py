@@ -129,7 +129,7 @@ def _equilibrium(
 def _best_offers(curves: np.ndarray, cost: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """The price with the highest expected profit for each cost, spread within its step so that none tie."""
     revenue, output = curves
-    # A firm that would never run, or always, is indifferent between many prices: it takes the nearest to cost.
+    # A firm that would never run, or always, is indifferent among many prices: it offers near its cost.
     profit = revenue - cost[..., None] * output - 1e-3 * np.abs(_GRID_COP_KWH - cost[..., None])
     best = _GRID_COP_KWH[np.argmax(profit, axis=-1)]
     return best + (_GRID_COP_KWH[1] - _GRID_COP_KWH[0]) * random.uniform(-0.5, 0.5, cost.shape)

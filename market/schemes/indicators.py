@@ -27,7 +27,7 @@ class Indicators:
 
     @classmethod
     def over(cls, years: Sequence[Indicators]) -> Indicators:
-        """Energy and CO2 add up; prices and shares are the mean of the years, as in the thesis's Table 7-4."""
+        """Energy and CO2 add up; prices and shares are the mean of the years, as in Table 7-4."""
         sums = {field.name: sum(getattr(year, field.name) for year in years) for field in fields(cls)}
         for name in ("mean_price_usd_mwh", "volatility", "max_price_usd_mwh", "thermal_share"):
             sums[name] /= len(years)

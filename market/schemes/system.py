@@ -23,7 +23,7 @@ class Technology:
 
 @dataclass(frozen=True)
 class Reservoir:
-    """Reservoir hydro. The arrays hold one value an hour, and the water value is the thesis's equation 9-1."""
+    """Reservoir hydro. Arrays hold one value an hour. The water value is the thesis's equation 9-1."""
 
     available_mw: np.ndarray
     inflow_mw: np.ndarray

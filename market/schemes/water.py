@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from market.schemes.system import Reservoir
 
-_CHUNK_HOURS = 8784  # plain lists are fast to loop over, and a year of them is small
-
 
 @dataclass(frozen=True)
 class Rivals:
-    """One market as hydro sees it: demand `(hour,)`, and the others' offers and availability `(hour, plant)`."""
+    """One market as hydro sees it: demand by hour, and the others' offers by `(hour, plant)`."""
 
     demand_mw: np.ndarray
     offers_usd_mwh: np.ndarray
@@ -39,42 +38,46 @@ def follow_reservoir(reservoir: Reservoir, markets: list[Rivals]) -> Water:
     floor, fall = reservoir.floor_usd_mwh, reservoir.fall_usd_mwh_per_mwh
     at_empty = reservoir.empty_usd_mwh - fall * reservoir.expected_inflow_mwh_day
     series = (at_empty, reservoir.available_mw, reservoir.inflow_mw, reservoir.capacity_mwh)
+    ladders = [_ladder(market) for market in markets]
+    width = markets[0].offers_usd_mwh.shape[1] + 1
     stored = reservoir.initial_mwh
-    path = np.empty((len(at_empty), 4))
-    for start in range(0, len(path), _CHUNK_HOURS):
-        chunk = slice(start, start + _CHUNK_HOURS)
-        rows = []
-        ladders = zip(*(_ladders(market, chunk) for market in markets), strict=True)
-        for top, turbines, inflow, capacity, hour in zip(
-            *(s[chunk].tolist() for s in series), ladders, strict=True
-        ):
-            offer = max(floor, top - fall * stored)
-            stored += inflow
-            available = left = min(turbines, stored)
-            passed = 0.0
-            for demand, prices, supply in hour:
-                demand += passed
-                passed = max(demand - supply[-1] - left, 0.0)
-                below = supply[bisect_left(prices, offer)]
-                if demand > below and left > 0:
-                    tied = supply[bisect_right(prices, offer)] - below
-                    left -= left * min((demand - below) / (left + tied), 1.0)
-            stored -= available - left
-            spill = max(stored - capacity, 0.0)
-            stored -= spill
-            rows.append((offer, available, stored, spill))
-        path[chunk] = rows
-    return Water(*path.T)
+    path: list[float] = []
+    # Plain floats and comparisons: this loop runs for every hour of fifteen years, in every run.
+    for hour, (top, turbines, inflow, capacity) in enumerate(zip(*map(_flat, series), strict=True)):
+        offer = top - fall * stored
+        if offer < floor:
+            offer = floor
+        stored += inflow
+        available = left = turbines if turbines < stored else stored
+        first, passed = hour * width, 0.0
+        last = first + width - 1
+        for demands, prices, supply in ladders:
+            demand = demands[hour] + passed
+            short = demand - supply[last] - left
+            passed = short if short > 0 else 0.0
+            step = bisect_left(prices, offer, first, last)
+            wanted = demand - supply[step]
+            if wanted > 0 and left > 0:
+                if prices[step] == offer:
+                    wanted *= left / (left + supply[bisect_right(prices, offer, step, last)] - supply[step])
+                left = left - wanted if left > wanted else 0.0
+        stored -= available - left
+        spill = 0.0
+        if stored > capacity:
+            spill, stored = stored - capacity, capacity
+        path += (offer, available, stored, spill)
+    return Water(*np.array(path).reshape(-1, 4).T)
 
 
-def _ladders(market: Rivals, chunk: slice) -> zip[tuple[float, list[float], list[float]]]:
-    """For each hour: demand, the offers in order, and the supply below each of them and in all."""
-    offers = market.offers_usd_mwh[chunk]
-    order = np.argsort(offers, axis=1)
-    supply = np.take_along_axis(market.available_mw[chunk], order, axis=1).cumsum(axis=1)
-    return zip(
-        market.demand_mw[chunk].tolist(),
-        np.take_along_axis(offers, order, axis=1).tolist(),
-        np.pad(supply, ((0, 0), (1, 0))).tolist(),
-        strict=True,
-    )
+def _ladder(market: Rivals) -> tuple[Sequence[float], ...]:
+    """Demand by hour; and, hour after hour, the offers in order and the supply below each, then in all."""
+    order = np.argsort(market.offers_usd_mwh, axis=1)
+    prices = np.take_along_axis(market.offers_usd_mwh, order, axis=1)
+    supply = np.take_along_axis(market.available_mw, order, axis=1).cumsum(axis=1)
+    padded = np.pad(prices, ((0, 0), (0, 1)), constant_values=np.inf), np.pad(supply, ((0, 0), (1, 0)))
+    return tuple(map(_flat, (market.demand_mw, *padded)))
+
+
+def _flat(values: np.ndarray) -> Sequence[float]:
+    """A view that yields Python floats, without making one for every cell as a list would."""
+    return np.ascontiguousarray(values, dtype=float).ravel().data

@@ -11,7 +11,7 @@ UNSERVED = 90.0
 
 
 def linear_program(offers, available, demand):
-    """Least cost, with unserved energy as one more plant. Returns the cost, the dual price and the outputs."""
+    """The least cost, the dual price and the outputs, with unserved energy as one more plant."""
     bounds = [(0, mw) for mw in available] + [(0, None)]
     found = linprog([*offers, UNSERVED], A_eq=np.ones((1, len(bounds))), b_eq=[demand], bounds=bounds)
     return found.fun, found.eqlin.marginals[0], found.x

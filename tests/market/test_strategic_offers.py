@@ -65,7 +65,7 @@ def test_markup_equals_the_formula_worked_by_hand():
     market = steady_market([50, 100, 104, 96], [200, 100, 300, 80], [330], [0, 0, 1, 2], contracts=40.0)
     found = form_beliefs(market, bandwidth=0.05)
     slope = 300 * norm.pdf(100, 104, 5) + 80 * norm.pdf(100, 96, 5)
-    # Plant 1 is marginal with 50 MW, and its firm's other plant gives 200; only a sliver of the price is its own.
+    # Plant 1 is marginal with 50 MW, and its firm's other plant gives 200.
     own = 100 * norm.pdf(0, 0, 5)
     assert found.marginal_hours[-1, 1] == pytest.approx(own / (own + slope), rel=1e-5)
     assert found.markup_cop_kwh()[-1, 1] == pytest.approx((250 - 40) / slope, rel=1e-5)

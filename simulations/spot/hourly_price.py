@@ -1,0 +1,27 @@
+"""Saving a model's hourly price in the form that --data reads."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resources.output import check_writable, write_csv
+from simulations.errors import InputError
+
+
+def check_hourly_path(path: Path | None) -> None:
+    """Refuse a file that cannot be written, before the work starts."""
+    if path is None:
+        return
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"--hourly saves a CSV file, so its name must end in .csv: {path}")
+    check_writable(path)
+
+
+def save_hourly_price(price: pd.Series, path: Path | None) -> None:
+    """Write `timestamp` (hour beginning) and the series, under its name: spot_usd_mwh or spot_cop_kwh."""
+    if path is not None:
+        stamps = np.char.replace(np.datetime_as_string(price.index.to_numpy(), unit="m"), "T", " ")
+        write_csv(pd.DataFrame({"timestamp": stamps, price.name: price.to_numpy().round(4)}), path)
