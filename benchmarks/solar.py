@@ -10,10 +10,14 @@ from resources.plants import SolarPlant
 from resources.weather import plant_output
 
 WEATHER = SHARED_DATA / "history" / "solar" / "elpaso_2013.csv"
+# PVWatts takes this file's wind, which is near zero and not real, and its albedo. The default plant
+# assumes 1 m/s and 0.2; the other rows are given the file's values, to compare the models alone.
+AS_THE_FILE = {"cooling_wind_m_s": 0.04, "albedo": 0.167}
 PLANTS = {
-    "the study's plant": SolarPlant(),
-    "tilt 10": SolarPlant(tilt_deg=10),
-    "tracker": SolarPlant(mount="tracker", tilt_deg=0),
+    "the study's plant, by default": SolarPlant(),
+    "the study's plant, same wind and albedo": SolarPlant(**AS_THE_FILE),
+    "tilt 10, same wind and albedo": SolarPlant(tilt_deg=10, **AS_THE_FILE),
+    "tracker, same wind and albedo": SolarPlant(mount="tracker", tilt_deg=0, **AS_THE_FILE),
 }
 
 

@@ -12,6 +12,7 @@ from resources.baseline import Baseline
 from resources.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
+from resources.phrase import Phrase
 from resources.reconstruction import real_solar, real_wind
 from resources.zones import STUDY_YEARS
 
@@ -23,7 +24,7 @@ def calibrate(
     folders: Sequence[Path],
     options: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> tuple[Baseline, list[str]]:
+) -> tuple[Baseline, list[Phrase]]:
     """The baseline of files that cover at least 2000-2015, and notes on them. Nothing falls back."""
     options = options or ReadOptions()
     folder = read_folder(list(folders), options, progress, SERIES_USED)

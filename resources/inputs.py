@@ -55,7 +55,6 @@ class Inputs:
     sources: list[Source]  # of what a settlement uses
     system_sources: list[Source]  # of the rest
     notes: list[Phrase]
-    zone_notes: list[Phrase]  # those of `notes` that matter only to plants in the six zones
     fingerprint: str
 
 
@@ -79,9 +78,8 @@ def load_inputs(
     if "spot" not in found or found["spot"].unit != "USD/MWh":
         spot = spot * 1000 / monthly["trm_cop_usd"].reindex(hours.month_of(spot.index)).to_numpy()
 
-    zone_notes: list[Phrase] = []
-    record, real_years = zone_record(found, baseline, years, options, zone_notes)
-    output, typical_years = zone_output(record, baseline, years if typical_year else (), zone_notes)
+    record, real_years = zone_record(found, baseline, years, options, notes)
+    output, typical_years = zone_output(record, baseline, years if typical_year else (), notes)
     demand, real_years["demand"] = _demand(found, baseline)
     real_years["spot"] = tuple(years) if "spot" in found else ()
 
@@ -116,8 +114,7 @@ def load_inputs(
         real_years=real_years,
         sources=sources,
         system_sources=system_sources,
-        notes=list(dict.fromkeys([*notes, *zone_notes])),
-        zone_notes=zone_notes,
+        notes=list(dict.fromkeys(notes)),
         fingerprint=fingerprint,
     )
 

@@ -74,7 +74,8 @@ def whole_years(
     A gap inside a year is refused, unless the options ask to fill it.
     """
     first, last = series.values.index[[0, -1]]
-    whole, part_years = [], []
+    whole: list[int] = []
+    part_years: list[int] = []
     for year, count in hours.count_by_year(series.values.index).items():
         if among is None or year in among:
             is_part = first > pd.Timestamp(year, 1, 1) or last < pd.Timestamp(year, 12, 31, 23)

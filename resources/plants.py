@@ -22,21 +22,23 @@ class _Plant(BaseModel):
 class SolarPlant(_Plant):
     """A photovoltaic plant. Its MW are the modules' (DC), as in NREL's SAM. Shares are fractions."""
 
-    latitude: float | None = Field(None, ge=-90, le=90)  # None: the weather file's
-    longitude: float | None = Field(None, ge=-180, le=180)
+    latitude: float | None = Field(default=None, ge=-90, le=90)  # None: the weather file's
+    longitude: float | None = Field(default=None, ge=-180, le=180)
     mount: Literal["fixed", "tracker"] = "fixed"
-    tilt_deg: float = Field(39.0, ge=0, le=90)
-    azimuth_deg: float = Field(180.0, ge=0, le=360)  # of the modules, or of a tracker's level axis
-    tracker_limit_deg: float = Field(45.0, gt=0, le=90)
-    ground_cover: float = Field(0.4, gt=0, lt=1)  # modules' width over the rows' spacing: shade, backtracking
-    dc_ac_ratio: float = Field(1.1, ge=0.5, le=3)
-    inverter_efficiency: float = Field(0.96, ge=0.5, le=1)
-    losses: float = Field(0.1408, ge=0, lt=1)
-    degradation_per_year: float = Field(0.005, ge=0, le=0.1)
-    temperature_coefficient_per_c: float = Field(-0.0037, ge=-0.01, le=0)
-    albedo: float = Field(0.2, ge=0, le=1)
-    cooling_wind_m_s: float = Field(1.0, ge=0, le=30)
-    air_temperature_c: float = Field(25.0, ge=-50, le=60)  # used only where the file has none
+    tilt_deg: float = Field(default=39.0, ge=0, le=90)
+    azimuth_deg: float = Field(default=180.0, ge=0, le=360)  # of the modules, or of a tracker's level axis
+    tracker_limit_deg: float = Field(default=45.0, gt=0, le=90)
+    ground_cover: float = Field(
+        default=0.4, gt=0, lt=1
+    )  # modules' width over the rows' spacing: shade, backtracking
+    dc_ac_ratio: float = Field(default=1.1, ge=0.5, le=3)
+    inverter_efficiency: float = Field(default=0.96, ge=0.5, le=1)
+    losses: float = Field(default=0.1408, ge=0, lt=1)
+    degradation_per_year: float = Field(default=0.005, ge=0, le=0.1)
+    temperature_coefficient_per_c: float = Field(default=-0.0037, ge=-0.01, le=0)
+    albedo: float = Field(default=0.2, ge=0, le=1)
+    cooling_wind_m_s: float = Field(default=1.0, ge=0, le=30)
+    air_temperature_c: float = Field(default=25.0, ge=-50, le=60)  # used only where the file has none
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
@@ -50,13 +52,13 @@ class WindPlant(_Plant):
 
     turbine: str = "V90/3000"
     power_curve: Path | tuple[tuple[float, float], ...] | None = None
-    rotor_diameter_m: float | None = Field(None, gt=0, le=400)  # None: the named turbine's
+    rotor_diameter_m: float | None = Field(default=None, gt=0, le=400)  # None: the named turbine's
     method: Literal["power_curve", "rayleigh"] = "power_curve"
-    hub_height_m: float = Field(80.0, ge=5, le=300)
-    measurement_height_m: float | None = Field(None, ge=1, le=300)  # None: the weather file's
-    shear_exponent: float = Field(1 / 7, ge=0, le=1)
-    air_density_kg_m3: float = Field(1.225, ge=0.5, le=1.6)
-    losses: float = Field(0.0, ge=0, lt=1)
+    hub_height_m: float = Field(default=80.0, ge=5, le=300)
+    measurement_height_m: float | None = Field(default=None, ge=1, le=300)  # None: the weather file's
+    shear_exponent: float = Field(default=1 / 7, ge=0, le=1)
+    air_density_kg_m3: float = Field(default=1.225, ge=0.5, le=1.6)
+    losses: float = Field(default=0.0, ge=0, lt=1)
 
     @model_validator(mode="after")
     def _usable_points(self) -> Self:

@@ -52,6 +52,7 @@ class Source:
 
 def describe(key: str, *, own: bool, built_in: bool) -> Source:
     """The source of a series drawn from the user's files, from the baseline, or from both."""
+    note: str
     if key == "santander_wind":
         note = Phrase("No public record: no seasons and an evening peak are assumed. Its cases are weak.")
         return Source(LABELS[key], "illustrative", Phrase("Assumed shape"), note, key)
@@ -60,7 +61,7 @@ def describe(key: str, *, own: bool, built_in: bool) -> Source:
         origin = Phrase("Your files and the baseline") if built_in else Phrase("Your files")
     averaged = key in ("spot", "demand") and (built_in or not own)
     status: Status = "reconstructed" if averaged or key in ("solar", "guajira_wind") else "observed"
-    note: str = _MEAN_DAYS if averaged else _NOTES.get(key, "")
+    note = _MEAN_DAYS if averaged else _NOTES.get(key, "")
     if key == "hydro" and own:
         note = Phrase("If this is ideal generation, without the network, it overstates hydro.")
     return Source(LABELS[key], status, origin, note, key)

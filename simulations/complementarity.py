@@ -72,6 +72,7 @@ class Complementarity:
     capture_by_year: pd.DataFrame
     price_year: PriceYear | None
     sources: list[Source]
+    data_notes: list[Phrase]  # on the files, which the main report already shows
     notes: list[Phrase]
     fingerprint: str
 
@@ -105,16 +106,18 @@ def analyse(
     study = published("complementarity").set_index(["pair", "window"])["pearson_alto"].to_dict()
     findings = [replace(found, published=study.get((found.pair, found.window))) for found in findings]
 
+    settled = hours.in_years(power, portfolio.years)
     dry = None
     try:
-        dry = dry_months(power["inflow"], power["renewables"])
+        dry = dry_months(settled["inflow"], settled["renewables"])
     except NoCorrelation as error:
         notes.append(Phrase("The driest months cannot be studied: {reason}.", reason=error.reason))
     if 5 in zones:
         notes.append(Phrase("Santander's wind (zone 5) is assumed to have no seasons and an evening peak."))
+    if zones & {1, 2, 3, 4}:
+        notes.append(Phrase("Zones 1-4 keep the study's steep tilt, which favours dry December to February."))
     keys = {"inflow", "hydro"} | (set() if brief else {"demand"})
     others = [source for source in inputs.system_sources if source.key in keys]
-    settled = hours.in_years(power, portfolio.generation_mwh.index.year.unique())
     seasons = settled.filter(["inflow", "wind", "solar"]).groupby(settled.index.month).mean()
     return Complementarity(
         findings,
@@ -122,10 +125,11 @@ def analyse(
         _over_mean(seasons),
         mean_day,
         dry,
-        _mixes(portfolio, power, notes),
+        _mixes(portfolio, settled, notes),
         *_capture_prices(portfolio),
         price_year,
         [*portfolio.sources, *others],
+        portfolio.notes,
         notes,
         portfolio.fingerprint,
     )
@@ -135,7 +139,7 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
     """Hourly MWh of wind, solar and both, in the years that had weather of their own."""
     inputs, plants = portfolio.inputs, portfolio.plants
     generation = portfolio.generation_mwh
-    years = set(generation.index.year.unique())
+    years = set(portfolio.years)
     if any(plant.zone for plant in plants) and (typical := years & set(inputs.typical_years)):
         generation = hours.in_years(generation, years - typical)
         notes.append(
@@ -144,6 +148,8 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
                 years=hours.year_spans(typical),
             )
         )
+    if inputs.typical_year and not all(plant.zone for plant in plants):
+        notes.append(Phrase("Where your own plants repeat a typical year, only their seasons are compared."))
     if all(plant.zone for plant in plants) and STUDY_YEARS[-1] in years:
         after = inputs.zone_record[inputs.zone_record.index > generation.index[-1]]
         after = hours.in_years(after, [STUDY_YEARS[-1] + 1])
@@ -154,7 +160,9 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
         for technology in ("wind", "solar")
         if (names := [plant.name for plant in plants if plant.technology == technology])
     }
-    return pd.DataFrame({**totals, "renewables": sum(totals.values())})
+    if any(plant.technology == "other" for plant in plants):
+        notes.append(Phrase("Plants that are neither wind nor solar appear only in the capture prices."))
+    return pd.DataFrame({**totals, "renewables": sum(totals.values(), 0.0)}, index=generation.index)
 
 
 def _monthly(portfolio: Portfolio, hourly: pd.DataFrame) -> pd.DataFrame:
@@ -186,7 +194,7 @@ def _river_findings(
         pair = Pair(x, y)
         guajira = not name.endswith("solar") and any(plant.zone == _GUAJIRA_WIND for plant in plants)
         early = np.asarray(pair.index < JEPIRACHI_FROM) & guajira
-        settled = pair.index[pair.index.year.isin(portfolio.generation_mwh.index.year.unique())]
+        settled = pair.index[pair.index.year.isin(portfolio.years)]
         windows = []
         for window in STUDY_WINDOWS:
             if (held := int(window.holds(pair.index).sum())) == window.months:
@@ -225,7 +233,7 @@ def _demand_findings(
         if plant.zone and plant.zone != 5:
             real &= set(inputs.real_years[plant.technology])
     both = hourly.join(inputs.demand_mwh.rename("demand"), how="inner")
-    both = hours.in_years(both, portfolio.generation_mwh.index.year.unique())
+    both = hours.in_years(both, portfolio.years)
     mean_days = not real & set(both.index.year.unique())
     if mean_days:
         months = hours.month_of(both.index)
@@ -276,7 +284,6 @@ def _price_findings(monthly: pd.DataFrame) -> Iterator[Finding]:
 
 def _mixes(portfolio: Portfolio, power: pd.DataFrame, notes: list[Phrase]) -> dict[str, Mix]:
     """A technology that the scenario lacks is offered as La Guajira's zone."""
-    power = hours.in_years(power, portfolio.generation_mwh.index.year.unique())
     per_mw, capacity_mw = {}, {}
     for technology, zone in (("wind", _GUAJIRA_WIND), ("solar", _GUAJIRA_SOLAR)):
         capacity_mw[technology] = sum(p.capacity_mw for p in portfolio.plants if p.technology == technology)
@@ -290,7 +297,9 @@ def _mixes(portfolio: Portfolio, power: pd.DataFrame, notes: list[Phrase]) -> di
             )
     try:
         return {
-            name: steadiest_mix(power[name], *per_mw.values(), capacity_mw["wind"], capacity_mw["solar"])
+            name: steadiest_mix(
+                power[name], per_mw["wind"], per_mw["solar"], capacity_mw["wind"], capacity_mw["solar"]
+            )
             for name in ("hydro", "inflow")
         }
     except NoCorrelation as error:

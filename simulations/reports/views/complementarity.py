@@ -9,34 +9,16 @@ from typing import Any
 from resources.complementarity.correlation import Correlation
 from resources.complementarity.enso import STATES
 from resources.phrase import Phrase
-from simulations.complementarity import ALL_DAYS, Complementarity, Finding
-from simulations.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
+from simulations.complementarity import Complementarity, Finding
+from simulations.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from simulations.reports.views.complementarity_charts import (
+    NAMES,
+    day_chart,
+    mix_chart,
+    price_charts,
+    river_charts,
+)
 
-_NAMES = {
-    "inflow-wind": Phrase("Inflow, wind"),
-    "inflow-solar": Phrase("Inflow, sun"),
-    "hydro-wind": Phrase("Hydro, wind"),
-    "hydro-solar": Phrase("Hydro, solar"),
-    "hydro-renewables": Phrase("Hydro, both"),
-    "demand-wind": Phrase("Demand, wind"),
-    "demand-solar": Phrase("Demand, solar"),
-    "demand-renewables": Phrase("Demand, both"),
-    "price-hydro": Phrase("Price, hydro"),
-    "price-total": Phrase("Price, all three"),
-    "el-nino": Phrase("El Niño"),
-    "neutral": Phrase("Neutral"),
-    "la-nina": Phrase("La Niña"),
-    ALL_DAYS: Phrase("All days"),
-    "inflow": Phrase("Inflow energy"),
-    "hydro": Phrase("Hydro generation"),
-    "wind": Phrase("Wind"),
-    "solar": Phrase("Solar"),
-    "renewables": Phrase("Wind and solar"),
-    "demand": Phrase("Demand"),
-    "observed": Phrase("observed"),
-    "reconstructed": Phrase("reconstructed"),
-    "illustrative": Phrase("illustrative"),
-}
 _PAIR, _WINDOW = Column("pair", "Pair"), Column("window", "Window")
 _STUDY = Column("published", "Study", decimals=2)
 _NARROW = (
@@ -93,20 +75,21 @@ def report(result: Complementarity, settings: dict[str, Any]) -> Report:
         *_price_year(result),
         *result.notes,
         _sources(result, notes=False),
+        *result.data_notes,
     ]
     sections = [
         Section(
             "Rivers",
             "Wind and sun against the rivers, by month",
-            [_METHOD, *_correlations("Correlations", rivers), *_river_charts(result)],
+            [_METHOD, *_correlations("Correlations", rivers), *river_charts(result)],
         ),
         Section(
-            "Dry months and mix", "Past correlation", [*_firming(result), *_mix_chart(result), *result.notes]
+            "Dry months and mix", "Past correlation", [*_firming(result), *mix_chart(result), *result.notes]
         ),
         Section(
             "Demand",
             "Generation against demand, by hour",
-            [_METHOD, *_correlations("Correlations", demand), *_day_chart(result)],
+            [_METHOD, *_correlations("Correlations", demand), *day_chart(result)],
         ),
         Section(
             "Prices",
@@ -115,11 +98,11 @@ def report(result: Complementarity, settings: dict[str, Any]) -> Report:
                 _capture(result),
                 *_price_year(result),
                 *_correlations("Correlations", price),
-                *_price_charts(result),
+                *price_charts(result),
             ],
         ),
         Section("Monthly series", "Monthly series", [_monthly(result)]),
-        Section("Sources", "Where the data came from", [_sources(result, notes=True), *result.notes]),
+        Section("Sources", "Where the data came from", [_sources(result, notes=True), *result.data_notes]),
     ]
     return Report("Complementarity", summary, sections, settings, fingerprint=result.fingerprint)
 
@@ -131,7 +114,7 @@ def main_section(result: Complementarity) -> Section:
         *_correlations("Wind and sun against the rivers, by month", _of(result, "inflow", "hydro")),
         *_firming(result),
         _capture(result),
-        *_river_charts(result)[:1],
+        *river_charts(result)[:1],
         *result.notes,
     ]
     return Section("Complementarity", "Do wind and sun fill in when the rivers run low?", blocks)
@@ -139,7 +122,7 @@ def main_section(result: Complementarity) -> Section:
 
 def document(result: Complementarity) -> dict[str, Any]:
     def figures(correlation: Correlation | None) -> dict[str, Any] | None:
-        return correlation and {**asdict(correlation), "includes_zero": correlation.includes_zero}
+        return {**asdict(correlation), "includes_zero": correlation.includes_zero} if correlation else None
 
     dry, year = result.dry, result.price_year
     return {
@@ -164,6 +147,7 @@ def document(result: Complementarity) -> dict[str, Any]:
         "comparison_2014": year and {**year.figures, "published": year.published},
         "sources": [asdict(source) for source in result.sources],
         "notes": [
+            *result.data_notes,
             *result.notes,
             *([_CLIMATOLOGY[2:]] if any(f.climatology for f in result.findings) else []),
         ],
@@ -188,9 +172,9 @@ def _correlations(title: str, findings: list[Finding], *, narrow: bool = False) 
 
 
 def _row(found: Finding, plain: Correlation) -> dict[str, Any]:
-    window = _NAMES.get(found.window, found.window)
+    window = NAMES.get(found.window, found.window)
     row = asdict(plain) | {
-        "pair": _NAMES[found.pair],
+        "pair": NAMES[found.pair],
         "window": Phrase("{window}*", window=window) if found.climatology else window,
         "interval": Phrase(
             "{low:z5.2f} {high:z5.2f}{mark}", low=plain.low, high=plain.high, mark=_mark(plain)
@@ -226,9 +210,9 @@ def _reasons(findings: list[Finding]) -> Iterable[Phrase]:
             yield Phrase("Some adjusted figures are missing: {reason}.", reason=reason)
             continue
         pairs = {found.pair for found in group}
-        windows = _joined(_NAMES.get(window, window) for window in dict.fromkeys(f.window for f in group))
+        windows = _joined(NAMES.get(window, window) for window in dict.fromkeys(f.window for f in group))
         if pairs != {found.pair for found in findings}:
-            names = _joined(_NAMES[pair] for pair in sorted(pairs))
+            names = _joined(NAMES[pair] for pair in sorted(pairs))
             windows = Phrase("{windows} ({pairs})", windows=windows, pairs=names)
         yield Phrase("No correlation for {windows}: {reason}.", windows=windows, reason=reason)
 
@@ -272,7 +256,7 @@ def _firming(result: Complementarity) -> list[Block]:
         ]
         rows = [
             vars(mix)
-            | {"name": _NAMES[name]}
+            | {"name": NAMES[name]}
             | {"interval": Phrase("{low:.0%}-{high:.0%}", low=mix.wind_share_low, high=mix.wind_share_high)}
             for name, mix in result.mixes.items()
         ]
@@ -314,7 +298,7 @@ def _price_year(result: Complementarity) -> list[Block]:
 
 def _sources(result: Complementarity, *, notes: bool) -> Table:
     columns = [Column("series", "Series"), Column("status", "Status"), Column("origin", "Origin")]
-    rows = [vars(source) | {"status": _NAMES[source.status]} for source in result.sources]
+    rows = [vars(source) | {"status": NAMES[source.status]} for source in result.sources]
     return Table("Where the data came from", [*columns, *([Column("note", "Note")] if notes else [])], rows)
 
 
@@ -334,54 +318,5 @@ def _monthly(result: Complementarity) -> Table:
     monthly = result.monthly
     rows = monthly.assign(month=monthly.index.strftime("%Y-%m"), state=None).to_dict("records")
     for row, state in zip(rows, monthly["state"], strict=True):
-        row["state"] = _NAMES[state] if state in STATES else None
+        row["state"] = NAMES[state] if state in STATES else None
     return Table("Monthly series", [c for c in columns if c.key in {*monthly, "month"}], rows)
-
-
-def _lines(title: str, x_label: str, y_label: str, frame: Any, *, percent: bool = True) -> list[Block]:
-    if frame.empty:
-        return []
-    series = {_NAMES.get(name, name): frame[name].tolist() for name in frame}
-    return [Chart(title, "line", x_label, y_label, frame.index.tolist(), series, percent)]
-
-
-def _river_charts(result: Complementarity) -> list[Block]:
-    charts = _lines("The year's shape", "Month", "Share of the annual mean", result.seasons)
-    both = result.monthly[["inflow_gwh", "renewables_gwh"]].dropna()
-    if len(both):
-        points = {_NAMES["renewables"]: both["renewables_gwh"].tolist()}
-        x = both["inflow_gwh"].tolist()
-        charts.append(
-            Chart("Month by month", "scatter", "Inflow energy (GWh)", "Wind and solar (GWh)", x, points)
-        )
-    return charts
-
-
-def _mix_chart(result: Complementarity) -> list[Block]:
-    return [
-        Chart(
-            Phrase("Swing by mix: {name}", name=_NAMES[name]),
-            "xy",
-            "Wind's share of the energy (%)",
-            "Swing of monthly supply",
-            [round(100 * share) for share in mix.curve.index],
-            {_NAMES[name]: mix.curve.tolist()},
-            percent=True,
-        )
-        for name, mix in result.mixes.items()
-    ]
-
-
-def _day_chart(result: Complementarity) -> list[Block]:
-    return _lines("The day's shape", "Hour beginning", "Share of the daily mean", result.mean_day)
-
-
-def _price_charts(result: Complementarity) -> list[Block]:
-    charts = _lines("Capture price over mean spot price", "Year", "Ratio", result.capture_by_year)
-    if year := result.price_year:
-        months = list(year.months.index.strftime("%Y-%m"))
-        supply = {_NAMES[name]: year.months[f"{name}_gwh"].tolist() for name in ("hydro", "renewables")}
-        price = {Phrase("Mean spot"): year.months["spot_usd_mwh"].tolist()}
-        charts.append(Chart("2014: generation", "stacked", "Month", "GWh", months, supply))
-        charts.append(Chart("2014: spot price", "line", "Month", "USD/MWh", months, price))
-    return charts
