@@ -38,9 +38,9 @@ def dispatch_network(
     grid = connected_grid(network)
 
     # Typical days repeat, so equal periods are solved once.
-    _, first, copies = np.unique(
-        np.column_stack(list(periods.arrays().values())), axis=0, return_index=True, return_inverse=True
-    )
+    columns = (values.reshape(len(periods), -1) for values in periods.arrays().values())
+    varying = [np.zeros(len(periods)), *(values[:, np.ptp(values, axis=0) > 0] for values in columns)]
+    _, first, copies = np.unique(np.column_stack(varying), axis=0, return_index=True, return_inverse=True)
     distinct = periods.take(first)
     if flow != "ac":  # without voltages, a shunt's consumption is plain demand
         distinct = replace(distinct, demand_mw=distinct.demand_mw + network.buses["shunt_mw"].to_numpy())

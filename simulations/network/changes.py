@@ -26,6 +26,7 @@ def read_offers(path: Path, network: Network, keys: Sequence[Field], options: Re
     frame, units = rows.frame, network.units
     if not any(column in frame for column in OFFER_COLUMNS):
         raise DataError(f"{rows.source} changes nothing: it needs one of {', '.join(OFFER_COLUMNS)}.")
+    rows.refuse(frame.filter(OFFER_COLUMNS).isna().all(axis=1), "the row gives no value for unit {unit}")
     frame["block"] = frame.get("block", "")
     rows.refuse(~frame["unit"].isin(units["unit"]), "the network has no unit {unit}")
     offers = pd.MultiIndex.from_frame(units[["unit", "block"]])

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from resources.files import ReadOptions
+from simulations.cli import output
 from simulations.cli.commands.market_nodal import Demand, NetworkName, Offers, Outages, Reserve
 from simulations.cli.options import Hourly, Json, Out
-from simulations.cli.output import check_report_path, emit, warn
 from simulations.cli.reading import with_read_options
-
-if TYPE_CHECKING:
-    from resources.files import ReadOptions
 
 
 class Deviations(StrEnum):
@@ -53,10 +51,9 @@ def command(
     from resources.output import write_csv
     from simulations.network.intraday import study_intraday
     from simulations.reports.views.market_intraday import report
-    from simulations.spot.hourly_price import check_hourly_path
 
-    check_report_path(out)
-    check_hourly_path(hourly)
+    output.check_report_path(out)
+    output.check_csv_paths(hourly, inputs=[path for path in (offers, demand, balancing) if path])
     study = study_intraday(
         network,
         offers=offers,
@@ -71,6 +68,5 @@ def command(
     )
     if hourly:
         write_csv(study.hourly(), hourly)
-    for note in study.notes if as_json else ():
-        warn(note)
-    emit(report(study), study.document(), out=out, as_json=as_json)
+    output.warn_all(study.notes if as_json else ())
+    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])

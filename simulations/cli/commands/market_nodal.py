@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from resources.files import ReadOptions
+from simulations.cli import output
 from simulations.cli.options import Hourly, Json, Out
-from simulations.cli.output import check_report_path, emit, progress, warn
 from simulations.cli.reading import with_read_options
-
-if TYPE_CHECKING:
-    from resources.files import ReadOptions
 
 
 class Flow(StrEnum):
@@ -73,11 +71,10 @@ def command(
     from resources.output import write_csv
     from simulations.network.nodal import study_nodal
     from simulations.reports.views.market_nodal import report
-    from simulations.spot.hourly_price import check_hourly_path
 
-    check_report_path(out)
-    check_hourly_path(hourly)
-    with progress("Periods") as advance:
+    output.check_report_path(out)
+    output.check_csv_paths(hourly, inputs=[path for path in (offers, demand) if path])
+    with output.progress("Periods") as advance:
         study = study_nodal(
             network,
             flow=flow.value if flow else None,
@@ -91,6 +88,5 @@ def command(
         )
     if hourly:
         write_csv(study.hourly(), hourly)
-    for note in study.notes if as_json else ():
-        warn(note)
-    emit(report(study), study.document(), out=out, as_json=as_json)
+    output.warn_all(study.notes if as_json else ())
+    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])
