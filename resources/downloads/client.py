@@ -58,7 +58,7 @@ class Client:
         query: dict[str, Any] | None = None,
         body: Any = None,
     ) -> T:
-        """GET, or POST if there is a `body`. An unreadable reply may have been cut short, so it is retried."""
+        """GET, or POST if there is a `body`. An unreadable reply may be cut short, so it is retried."""
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(PassingError),
             stop=tenacity.stop_after_attempt(self.connection.retries + 1),

@@ -22,6 +22,8 @@ HEADER_SEARCH_ROWS = 200
 _SUMMARY = re.compile(
     r"(gran |grand |sub ?)?(total(es|s)?|suma?|promedio|media|average|mean|m(ax|in)(imo|imum)?)\b"
 )
+# In "Subasta de 500 GWh" the unit belongs to that amount, not to the table.
+_AMOUNT = re.compile(r"\b(?!(?:19|20)\d\d\b)\d[\d.,]*\s*(?:[kmg]w|usd|cop)\S*", re.IGNORECASE)
 _REMARK = re.compile(
     r"(fuentes?|sources?|not[ae]s?|elabora\w+|genera(do|ted)|export\w+|descarga\w+|download\w*|pagina|page"
     r"|fin del?|end of|copyright|actualiza\w+|updated|cifras|datos|valores|precios)\b"
@@ -76,9 +78,16 @@ class Body:
 
     def title_unit(self, base: str) -> Unit | None:
         """The unit that the title gives, if it is of the same kind as `base`: a price, an energy..."""
-        stated = {split_unit(cell_text(cell)[:300])[1] for row in self.preamble for cell in row}
-        is_price = base.endswith("Wh") and "/" in base
-        units = [u for u in stated if u and (u.base == base or (is_price and re.search("/.Wh", u.base)))]
+        stated = set()
+        for cell in (cell for row in self.preamble for cell in row if isinstance(cell, str)):
+            rest, unit = split_unit(_AMOUNT.sub("", cell[:300]))
+            while unit:
+                stated.add(unit)
+                rest, unit = split_unit(rest)
+        units = [unit for unit in stated if unit.base == base]
+        if re.search("/.Wh", base):
+            prices = [unit for unit in stated if re.search("/.Wh", unit.base)]
+            units = prices or [unit for unit in stated if unit.base in ("COP", "USD")]
         return units[0] if len(units) == 1 else None
 
     def find(self, *names: str) -> int | None:

@@ -170,11 +170,12 @@ def find_unit(
     )
     bases = bases if quantity.name == "spot" or quantity.unit != "COP/kWh" else bases[:1]
     for unit in filter(None, stated):
+        if unit.base == "$/MWh":  # written for dollars and for pesos alike
+            continue
         if unit.base in bases:
             return Unit(unit.label, "MWh", unit.factor) if unit.base == f"MWh/{step}" else unit
         if not any(fits(unit, base) for base in bases) and unit is not stated[2]:
-            hint = " Write COP/MWh or USD/MWh." if unit.base == "$/MWh" else ""
-            raise DataError(f"{source}: {column.label.text} is in {unit.label}, not {quantity.unit}.{hint}")
+            raise DataError(f"{source}: {column.label.text} is in {unit.label}, not {quantity.unit}.")
         bases = tuple(base for base in bases if fits(unit, base)) or bases
     for unit in filter(None, [body.title_unit(bases[0]), *body.options.units()]):
         if unit.base in bases:

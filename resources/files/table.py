@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -22,6 +22,9 @@ from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.units import Unit, fits, plain
 from resources.phrase import Phrase
 
+_BARE_TOTAL = re.compile(
+    r"(gran |grand |sub ?)?\w+( de)?( (general|anual|ponderado|oferta\w*|energia|energy|demanda|bids|compra\w*))*"
+)
 _BOOLEANS = dict.fromkeys(("1", "true", "yes", "y", "si", "s", "verdadero", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "falso"), False
 )
@@ -177,19 +180,32 @@ def _is_apart(body: Body, position: int) -> bool:
 
 
 def _is_total(body: Body, position: int, columns: Columns, at_end: bool) -> bool:
-    """Total is also a company: a row so named is a total only if it is incomplete or adds up the others."""
-    labels = [cell_text(cell) for cell in body.rows[position] if isinstance(cell, str) and is_summary(cell)]
+    """Total is also a company: a row so named is a total only if it is incomplete or sums up the others."""
+    labels = [plain(cell) for cell in body.rows[position] if isinstance(cell, str) and is_summary(cell)]
     if not labels:
         return False
-    is_bare = re.fullmatch(r"(gran |grand |sub ?)?\w+( general| ofertado| anual)?", plain(labels[0]))
+    is_bare = _BARE_TOTAL.fullmatch(labels[0])
     if is_bare and any(f.required and not cell_text(body.cell(position, column)) for f, column in columns):
         return True
+    summaries = (np.sum,) if re.search("total|sum", labels[0]) else (np.mean, np.min, np.max)
     for field, column in columns if at_end else ():
-        readings = [numbers.read_cell(cell) for cell in body.cells(column)[: position + 1]]
-        for side in (0, 1) if field.kind == "number" and len(readings) > (1 if is_bare else 2) else ():
-            values = np.array([reading[side] for reading in readings], float)
-            if values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-6):
+        if field.kind == "number" and _sums_up(body.cells(column)[: position + 1], summaries):
+            if is_bare:
                 return True
+            if position > 1:
+                raise body.error(
+                    position, column, "is this row a total? Delete it if so; if not, move it up."
+                )
+    return False
+
+
+def _sums_up(cells: list[Any], summaries: Sequence[Callable[[np.ndarray], float]]) -> bool:
+    readings = [numbers.read_cell(cell) for cell in cells]
+    for side in (0, 1):
+        *others, last = np.array([reading[side] for reading in readings], float)
+        known = np.array(others)[np.isfinite(others)]
+        if last and len(known) and any(np.isclose(summary(known), last, rtol=1e-4) for summary in summaries):
+            return True
     return False
 
 
@@ -201,11 +217,12 @@ def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.n
         if stated and stated.label == "%" and "%" not in text:
             return values / 100
         return values
+    own = stated
     if stated is None or (stated.base != wanted.base and fits(stated, wanted.base)):
         given = (unit for unit in body.options.units() if _same_kind(unit, wanted, hourly))
         stated = body.title_unit(wanted.base) or next(given, None)
     if stated is None:
-        if header(text).unit is None:
+        if own is None or own.base.startswith("$"):
             note = Phrase(
                 "{file}: column {column} states no unit and was read as {unit}.",
                 file=body.grid.name,
