@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -59,16 +59,13 @@ class Body:
     def under(cls, grid: Grid, at: int, options: ReadOptions) -> Body:
         """The table whose header is `grid.rows[at]`; -1 if it has none."""
         top = grid.rows[at] if at >= 0 else [""] * len(grid.rows[0])
-        names = [cell_text(cell) for cell in top]
+        names = [header(cell_text(cell)) for cell in top]
         used = [n for n in range(at + 1, len(grid.rows)) if has_content(grid.rows[n]) and grid.rows[n] != top]
         if used and is_units_row(grid.rows[used[0]]):
             for column, cell in enumerate(grid.rows[used.pop(0)][: len(names)]):
-                if parse_unit(str(cell)) not in (None, header(names[column]).unit):
-                    names[column] += f" ({cell})"
+                names[column] = _with_unit(names[column], parse_unit(str(cell)), grid.name)
         rows = [grid.rows[n] for n in used]
-        return cls(
-            grid, options, list(map(header, names)), grid.rows[: max(at, 0)], rows, np.array(used, int) + 1
-        )
+        return cls(grid, options, names, grid.rows[: max(at, 0)], rows, np.array(used, int) + 1)
 
     @property
     def title(self) -> str:
@@ -211,6 +208,15 @@ class Body:
             f"{self.shown(at, column)} is ambiguous, and nothing else in the file shows its decimal mark. "
             f"Use --decimal point for {reading.point:g}, or --decimal comma for {reading.comma:g}.",
         )
+
+
+def _with_unit(name: Header, unit: Unit | None, source: str) -> Header:
+    """A header, with the unit that stands under it."""
+    if unit is None or (name.unit and (unit == name.unit or _narrows(name.unit, unit))):
+        return name
+    if name.unit and not _narrows(unit, name.unit):
+        raise DataError(f"{source}: column {name.text} has another unit under it, {unit.label}. Delete one.")
+    return replace(name, unit=unit)
 
 
 def _narrows(unit: Unit, money: Unit) -> bool:

@@ -10,15 +10,19 @@ import pandas as pd
 
 from resources.errors import DataError
 from resources.files.body import Body
+from resources.files.dates import is_date
 from resources.files.options import COLOMBIA, parse_zone
+from resources.files.timeline import Layout
 from resources.phrase import Phrase
 
 _ZONE = r"(?<![a-z])(?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z])"
 _COLOMBIAN_LONGITUDE = -74.0
 
 
-def stated_zone(body: Body, columns: list[int]) -> tzinfo | None:
+def stated_zone(body: Body, layout: Layout) -> tzinfo | None:
     """The zone that the time columns' names, or else the title, give."""
+    # A second column of stamps, such as local_time beside time, says nothing of the first.
+    columns = [n for n in layout.columns.values() if n == layout.key or not is_date(body.cell(0, n))]
     names = " ".join(body.headers[column].text for column in columns).lower().replace("−", "-")
     # "Generated 2024-05-01 10:00 UTC" dates the export, not the data.
     title = re.sub(rf"\d:\d\d(:\d\d)? ?{_ZONE}", "", body.title.lower().replace("−", "-"))

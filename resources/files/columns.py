@@ -104,7 +104,7 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
     is_bare = not column.label.words or column.label.is_any(_GENERIC)
     titles = [header(cell_text(cell)[:200]) for row in body.preamble for cell in row if cell != ""]
     for title in [*titles, header(body.grid.sheet.split(".")[0])] if is_bare else []:
-        if quantity := identify(title):
+        if quantity := identify(title) or _spot_title(title):
             return Column(quantity, column.label if column.label.unit else title, column.places)
     if body.options.series:
         quantity = identify(header(body.options.series))
@@ -117,6 +117,12 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
     if is_bare and (layout.wide or is_xm) and not any(title.unit for title in titles):
         return _name_bare_export(body, column, is_xm and bool(layout.wide))
     return column if column.label.text or not titles else Column(None, titles[0], column.places)
+
+
+def _spot_title(title: Header) -> Quantity | None:
+    """A title may say more than a header would, but XM's other spot prices are not the national one."""
+    others = re.search(r"internacional|international|\btie\b|maxim|minim|oferta|escasez", plain(title.text))
+    return QUANTITIES["spot"] if {"price", "spot"} <= title.words and not others else None
 
 
 def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
 from resources.errors import DataError
 from resources.files import clock, workbook
-from resources.files.body import Body, is_summary
+from resources.files.body import Body, is_remark, is_summary
 from resources.files.columns import Column, find_columns, find_unit
 from resources.files.dates import DAY
 from resources.files.grid import Grid
@@ -22,7 +22,7 @@ from resources.files.preamble import Preamble, read_preamble
 from resources.files.quantities import BY_RIVER, NATIONAL, SUNLIGHT, WEATHER, height_m, identify
 from resources.files.readings import Readings
 from resources.files.series import Series, version_rank
-from resources.files.timeline import Layout, Timeline, find_header, first_hour, read_timeline
+from resources.files.timeline import Layout, Timeline, find_header, first_hour, read_timeline, stack_months
 from resources.files.units import Unit, plain
 from resources.phrase import Phrase
 
@@ -50,10 +50,13 @@ def no_series(name: str) -> Phrase:
 
 
 def read_dated(grid: Grid, options: ReadOptions) -> Found:
+    grid, origins = stack_months(grid) or (grid, None)
     place = find_header(grid)
     if place is None:
         return Found(skipped=[no_series(grid.name)])
     body, layout = Body.under(grid, place[0], options), place[1]
+    if origins is not None:
+        body.row_numbers = origins[body.row_numbers - 1]
     if _has_many_plants(body):
         return Found(skipped=[by_plant(grid.name)])
     _choose_variable(body)
@@ -85,8 +88,8 @@ def _has_many_plants(body: Body) -> bool:
     """Whether several plants or agents are named, apart from rows of totals and remarks."""
     for column, name in enumerate(body.headers):
         if name.is_any(PLANT_COLUMNS):
-            cells = {cell for cell in set(body.cells(column)) if cell != "" and not is_summary(str(cell))}
-            if len(cells) > 1:
+            texts = set(map(cell_text, set(body.cells(column)))) - {""}
+            if sum(not is_summary(text) and not is_remark(text) for text in texts) > 1:
                 return True
     return False
 
@@ -108,6 +111,12 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
     if rivers is not None:
         body.leave_out([n for n, cell in enumerate(body.cells(rivers)) if is_summary(str(cell))])
     timeline = read_timeline(body, layout, [place for column in columns for place in column.places])
+    if (
+        timeline.step == "day"
+        and len(body.rows) == 1
+        and all(c.name in ("cere", "ppi", "oni") for c in columns)
+    ):
+        timeline = replace(timeline, step="month")  # one date shows no step, and these are monthly
     positions, seconds = _spread(body, layout, timeline)
     found, read = Found(), {}
     for column in columns:
@@ -179,9 +188,7 @@ def _zone(
     seconds: np.ndarray,
     read: dict[Column, tuple[np.ndarray, Unit]],
 ) -> tzinfo:
-    if timeline.is_utc:
-        return UTC
-    if zone := preamble.zone or clock.stated_zone(body, list(layout.columns.values())):
+    if zone := timeline.zone or preamble.zone or clock.stated_zone(body, layout):
         return zone
     names = {column.name: values for column, (values, _) in read.items()}
     is_weather = any(name in WEATHER for name in names)

@@ -213,6 +213,8 @@ def _is_day_first(
     proved = {moment.mdy is None for moment in others if (moment.dmy is None) != (moment.mdy is None)}
     if len(proved) == 1:
         return proved.pop()
+    if pattern := re.search(r"\b(dd mm|mm dd) (aa|yy)", plain(body.headers[column].text)):
+        return pattern[1] == "dd mm"
     if body.options.date_order:
         return body.options.date_order == "dmy"
     dated, at = dmy != NAT, int(np.flatnonzero(dmy != mdy)[0])

@@ -16,7 +16,6 @@ from resources.files.grid import grids, read_bytes
 from resources.files.merge import by_name, join_alike
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.series import Series
-from resources.files.text import NotATable
 from resources.phrase import Phrase
 
 # A file so named is meant as data: if it cannot be read it is refused, where any other is skipped.
@@ -136,11 +135,15 @@ def _list_files(paths: Sequence[Path | str]) -> dict[str, Path]:
 
 def _read_in_folder(path: Path, label: str, options: ReadOptions) -> Parsed:
     try:
-        return _read(read_bytes(path), label, options)
+        data = read_bytes(path)
+        if not data.strip():
+            return [], [], [Phrase("{file} was skipped: it is empty.", file=label)]
+        parsed = _read(data, label, options)
     except DataError as error:
-        if path.suffix.lower() in _DATA_SUFFIXES:
-            return [], [("", str(error))], []
+        parsed = [], [("", str(error))], []
+    if any(not name for name, _ in parsed[1]) and path.suffix.lower() not in _DATA_SUFFIXES:
         return [], [], [Phrase("{file} was skipped: it is not a table that can be read.", file=label)]
+    return parsed
 
 
 def _read(data: bytes, name: str, options: ReadOptions) -> Parsed:
@@ -158,8 +161,6 @@ def _parse(data: bytes, name: str, options: ReadOptions) -> Parsed:
         if is_large_export_by_plant(data, name):
             return [], [], [by_plant(name)]
         sheets = [read_dated(grid, options) for grid in grids(data, name, options)]
-    except NotATable:
-        raise
     except DataError as error:
         return [], [("", str(error))], []
     return (

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from resources.files.units import Unit, split_unit
 
-_FILLERS = {"de", "del", "la", "el", "en", "of", "the", "in", "y", "and", "a", "at"}
+_FILLERS = {"de", "del", "la", "el", "en", "of", "the", "in", "y", "and", "a", "at", "$"}
 _ENGLISH = {
     "ano": "year",
     "anio": "year",
@@ -38,6 +38,8 @@ _ENGLISH = {
     "nombre": "name",
     "oferente": "bidder",
     "precio": "price",
+    "precios": "price",
+    "prices": "price",
     "presion": "pressure",
     "tecnologia": "technology",
     "temperatura": "temperature",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import UTC
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,11 @@ from resources.files.body import Body
 from resources.files.dated import read_versions
 from resources.files.filling import complete
 from resources.files.grid import grids, read_bytes
-from resources.files.headers import header
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible
 from resources.files.readings import Readings
-from resources.files.table import Field, Table, convert, locate
+from resources.files.table import Field, Table, locate, settle_unit
 from resources.files.timeline import Layout, find_header, find_layout, read_timeline
-from resources.files.units import Unit, named
 from resources.phrase import Phrase
 
 _FIELDS = (
@@ -52,26 +49,20 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
     timeline = read_timeline(body, layout, [column for _, column in columns])
     if timeline.step != "hour":
         raise DataError(f"{source} has one row a {timeline.step}. It needs one row an hour, with its time.")
-    zone = (
-        UTC if timeline.is_utc else clock.stated_zone(body, list(layout.columns.values())) or options.zone()
-    )
+    zone = timeline.zone or clock.stated_zone(body, layout) or options.zone()
     seconds = clock.to_colombia(timeline.seconds, zone or COLOMBIA, body)
     readings = Readings(source, "hour", seconds, body.row_numbers, read_versions(body))
     first, last = (pd.Timestamp(each, unit="s") for each in (seconds.min(), seconds.max()))
     frame, notes = {}, []
     for field, column in columns:
-        values = convert(body, column, field.name, hourly=True)
+        values, stated = body.numbers(column)
         if not field.required and np.isnan(values).all():
             continue
+        unit = settle_unit(body, column, field.name, stated, hourly=True)
         _check_cells(body, column, field.name, values, seconds)
-        wanted = header(field.name).unit or named("")
-        stated = body.headers[column].unit or wanted
-        series = readings.series(
-            field.name, Unit(stated.label, "MW") if stated.base == "MW" else wanted, values
-        )
+        series = readings.series(field.name, unit, unit.to_base(values))
         name = field.name.removesuffix("_usd_mwh").removesuffix("_mwh")
-        if body.headers[column].unit or not any(unit.base == wanted.base for unit in options.units()):
-            check_plausible(source, name, stated, "hour", series.values.to_numpy(), options)
+        check_plausible(source, name, unit, "hour", series.values.to_numpy(), options)
         frame[field.name], filled = complete(series, first, last, options)
         notes += [*series.notes, *filled]
     if (mean := frame["spot_usd_mwh"].mean()) > _DEAR_USD_MWH:

@@ -93,6 +93,7 @@ def by_name(joined: Sequence[Series]) -> tuple[dict[str, Series], list[Phrase]]:
     for name in sorted(dict.fromkeys(series.name for series in joined), key=lambda name: name != "ghi"):
         sun = chosen.get("ghi") if name in WEATHER and name != "wind_speed" else None
         rivals = sorted((s for s in joined if s.name == name), key=lambda s: _merit(s, sun), reverse=True)
+        rivals = _pool_months(rivals) if name in _USED_BY_MONTH else rivals
         is_elsewhere = sun is not None and not _is_beside(rivals[0], sun)
         for number, series in enumerate(rivals, 2 if is_elsewhere else 1):
             chosen[name if number == 1 else f"{name} ({number})"] = series
@@ -108,6 +109,41 @@ def by_name(joined: Sequence[Series]) -> tuple[dict[str, Series], list[Phrase]]:
                     )
                 )
     return chosen, notes
+
+
+def _pool_months(rivals: list[Series]) -> list[Series]:
+    """Monthly files for some years and daily ones for others make one monthly series."""
+    alike = [s for s in rivals if (s.unit, s.basis) == (rivals[0].unit, rivals[0].basis)]
+    monthly = next((s for s in alike if s.step == "month"), None)
+    finer = next((s for s in alike if s.step != "month"), None)
+    if monthly is None or finer is None:
+        return rivals
+    months = _whole_months(finer)
+    extra = months.drop(monthly.values.index, errors="ignore")
+    if extra.empty or monthly.values.index.isin(months.index).all():
+        return rivals
+    note = Phrase(
+        "{name}: the months that {monthly} lacks were computed from {finer}.",
+        name=monthly.name,
+        monthly=listed(monthly.sources, 2),
+        finer=listed(finer.sources, 2),
+    )
+    pooled = replace(
+        monthly,
+        values=pd.concat([monthly.values, extra]).sort_index(),
+        sources=(*monthly.sources, *finer.sources),
+        notes=tuple(dict.fromkeys([*monthly.notes, *finer.notes, note])),
+        repeats=monthly.repeats + finer.repeats,
+        versions=None,
+    )
+    return [pooled, *(s for s in rivals if s is not monthly and s is not finer)]
+
+
+def _whole_months(series: Series) -> pd.Series:
+    is_level = series.name in ("trm", "stored_energy", "reservoir_capacity")
+    grouped = series.values.resample("MS")
+    figures = grouped.agg("last" if is_level else "sum" if series.unit == "MWh" else "mean")
+    return figures[grouped.count() * HOURS[series.step] == figures.index.days_in_month * 24]
 
 
 def _is_beside(series: Series, sun: Series) -> bool:

@@ -19,7 +19,7 @@ from resources.files.dates import DAY, NAT, is_date, read_stamps
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import Header, cell_text, header
 from resources.files.options import DEFAULTS, ReadOptions
-from resources.files.units import Unit, fits, plain
+from resources.files.units import Unit, fits, named, plain
 from resources.phrase import Phrase
 
 _BARE_TOTAL = re.compile(
@@ -212,15 +212,22 @@ def _sums_up(cells: list[Any], summaries: Sequence[Callable[[np.ndarray], float]
 def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.ndarray:
     """A column's numbers in the unit that ends `name`. In an `hourly` table, MW are MWh."""
     values, stated = body.numbers(column)
-    wanted, text = header(name).unit, body.headers[column].text
+    wanted = header(name).unit
     if wanted is None:
-        if stated and stated.label == "%" and "%" not in text:
-            return values / 100
-        return values
-    own = stated
-    if stated is None or (stated.base != wanted.base and fits(stated, wanted.base)):
-        given = (unit for unit in body.options.units() if _same_kind(unit, wanted, hourly))
-        stated = body.title_unit(wanted.base) or next(given, None)
+        is_percent = stated and stated.label == "%" and not body.headers[column].unit
+        return values / 100 if is_percent else values
+    unit = settle_unit(body, column, name, stated, hourly)
+    return values if unit == wanted else unit.to_base(values) / wanted.factor
+
+
+def settle_unit(body: Body, column: int, name: str, own: Unit | None, hourly: bool) -> Unit:
+    """The unit of a column: its `own`, else the title's, else the user's, else the one that ends `name`."""
+    wanted, text = header(name).unit or named(""), body.headers[column].text
+    given = next((unit for unit in body.options.units() if _same_kind(unit, wanted, hourly)), None)
+    stated = own
+    if own is None or (own.base != wanted.base and fits(own, wanted.base)):
+        stated = body.title_unit(wanted.base)
+        stated = stated if stated and stated.base not in ("USD", "COP") else given or stated
     if stated is None:
         if own is None or own.base.startswith("$"):
             note = Phrase(
@@ -230,14 +237,22 @@ def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.n
                 unit=wanted.label,
             )
             body.note(note)
-        return values
+        return wanted
+    if given not in (None, stated):
+        note = Phrase(
+            "{file}: column {column} states its unit, {unit}, so --unit does not change it.",
+            file=body.grid.name,
+            column=text,
+            unit=stated.label,
+        )
+        body.note(note)
     if not fits(stated, wanted.base) and not (hourly and (stated.base, wanted.base) == ("MW", "MWh")):
         raise DataError(
             f"{body.grid.name}: column {text} is in {stated.label}, but {wanted.label} is needed. "
             f"Convert the values and name the column {name}."
         )
     if (stated.factor, stated.offset) == (wanted.factor, wanted.offset):
-        return values
+        return stated if stated.base == "MW" else wanted
     body.note(
         Phrase(
             "{file}: column {column} was converted from {stated} to {unit}.",
@@ -247,7 +262,7 @@ def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.n
             unit=wanted.label,
         )
     )
-    return stated.to_base(values) / wanted.factor
+    return stated
 
 
 def _same_kind(unit: Unit, wanted: Unit, hourly: bool) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from resources.files.dates import DAY, MONTHS, NAT, Stamps, day_number, is_date,
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number
+from resources.files.options import COLOMBIA
 from resources.files.units import plain
 from resources.phrase import Phrase
 
@@ -59,7 +60,7 @@ class Timeline:
 
     seconds: np.ndarray
     step: str  # "hour" also stands for anything finer
-    is_utc: bool = False  # the stamps carried offsets, which have been taken off
+    zone: tzinfo | None = None  # known if the stamps carried offsets
     last_seconds: np.ndarray | None = None  # where a row is valid for a range of days
 
 
@@ -88,7 +89,9 @@ def find_layout(row: Sequence[Any]) -> Layout | None:
             return None
         columns["stamp"] = columns.pop(alone)
     numbered = [(hour, n) for n, cell in enumerate(row[:1000]) if (hour := _header_hour(cell)) is not None]
-    return Layout(columns, dict(numbered[::-1]) if len(numbered) >= 12 else {})
+    # Columns that go on to 25 are the days of a month.
+    is_wide = len(numbered) >= 12 and "25" not in map(cell_text, row[:1000])
+    return Layout(columns, dict(numbered[::-1]) if is_wide else {})
 
 
 def _header_hour(cell: Any) -> int | None:
@@ -116,6 +119,28 @@ def find_header(grid: Grid) -> tuple[int, Layout] | None:
                 above, names = top[place - 1] if place else (at - 1, [])
                 layout = find_layout([*names[:column], "timestamp", *names[column + 1 :]]) if names else None
                 return above, layout or Layout({"stamp": column}, {})
+    return None
+
+
+def stack_months(grid: Grid) -> tuple[Grid, np.ndarray] | None:
+    """A table with a row a year and a column a month, as BLS and NOAA publish, turned into a row a month.
+
+    Also gives the number that each new row had in the file.
+    """
+    for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
+        names = [cell_text(cell)[:200] for cell in row[:1000]]
+        months = [n for n, name in enumerate(names) if plain(name) in MONTHS]
+        years = [n for n, name in enumerate(names) if header(name).is_any(_NAMES["year"])]
+        if len(months) == 12 and years:
+            value = "oni" if plain(names[months[0]]) == "djf" else "value"
+            rows, origins = [*grid.rows[:at], ["year", "month", value]], list(range(1, at + 2))
+            for number, cells in enumerate(grid.rows[at + 1 :], at + 2):
+                stacked = [
+                    [cells[years[0]], names[n], cells[n]] for n in months if max(n, years[0]) < len(cells)
+                ]
+                rows += stacked if cells != row else []
+                origins += [number] * (len(rows) - len(origins))
+            return replace(grid, rows=rows), np.array(origins)
     return None
 
 
@@ -207,7 +232,9 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
         spacing = np.diff(np.unique(moments))
         moments = moments - min(3600, spacing.min(initial=3600))
     if stamps.offsets is not None:
-        return Timeline(moments - stamps.offsets[kept], "hour", is_utc=True)
+        if (stamps.offsets[kept] == -5 * 3600).all():
+            return Timeline(moments, "hour", COLOMBIA)
+        return Timeline(moments - stamps.offsets[kept], "hour", UTC)
     return Timeline(moments, "hour")
 
 
@@ -225,7 +252,8 @@ def _drop_undated(
     last = max(np.flatnonzero((days != NAT) & (seconds != NAT)), default=-1)
     for position in undated.tolist():
         label, row = body.label(position), body.rows[position]
-        if not any(is_number(body.cell(position, column)) for column in valued):
+        is_bad_date = re.match(r"\d{1,4}[-/.]\d", cell_text(body.cell(position, layout.key)))
+        if not is_bad_date and not any(is_number(body.cell(position, column)) for column in valued):
             continue
         if any(isinstance(cell, str) and is_summary(cell) for cell in row):
             continue
@@ -244,7 +272,8 @@ def _drop_undated(
 def _step_of_days(days: np.ndarray, is_month: bool) -> str:
     dates = np.unique(days).astype("datetime64[D]")
     firsts, lasts = ((each.astype("datetime64[M]") == each).all() for each in (dates, dates + 1))
-    return "month" if is_month or (len(dates) > 1 and (firsts or lasts)) else "day"
+    same_day = len(dates) > 2 and len(np.unique(dates - dates.astype("datetime64[M]"))) == 1
+    return "month" if is_month or same_day or (len(dates) > 1 and (firsts or lasts)) else "day"
 
 
 def _with_ranges(body: Body, layout: Layout, timeline: Timeline) -> Timeline:

@@ -39,6 +39,7 @@ def test_equal_repeats_are_dropped_with_one_note(read):
         (HEAD + lines(hours("2015", 5).delete(2)), "missing 1 hour: 2015-01-01 02:00.*--fill-gaps"),
         (HEAD + lines(hours("2015", 2)) + "2015-01-01 02:00,1,", "row 4.*missing for 2015-01-01 02:00"),
         (HEAD + lines(hours("2015", 2)) + "2015-01-32 02:00,1,50", "row 4.*not a date"),
+        (HEAD + lines(hours("2015", 2)) + "2015-01-01 02:", "row 4.*not a date"),
         (HEAD + lines(hours("2015", 2)) + ",1,50", "row 4.*not a date"),
         (HEAD + lines(hours("2015", 2)) + "2015-01-01 02:00,x,y", "row 4.*not a number"),
         (HEAD + lines(hours("2015", 2)) + "2015-01-01 02:00,-1,50", "row 4.*negative"),

@@ -242,3 +242,32 @@ def test_the_trm_stays_in_force_over_a_gap():
         "trm", "COP/USD", "day", pd.Series([2400.0, 2500.0], pd.to_datetime(["2015-01-02", "2015-01-05"]))
     )
     assert complete(series, "2015-01-02", "2015-01-05", FILL)[0].tolist() == [2400, 2400, 2400, 2500]
+
+
+def test_daily_files_give_the_months_that_monthly_ones_lack(write):
+    monthly = write("Año,Mes,Aportes Energía GWh\n2014,12,4000\n2015,1,3000\n", "monthly.csv")
+    days = pd.date_range("2015-01-01", "2015-03-15")
+    daily = write("Fecha,Aportes Energía GWh\n" + "".join(f"{day:%F},100\n" for day in days), "daily.csv")
+    inflows = read_folder([monthly, daily]).series["inflow_energy"]
+    assert (inflows.step, inflows.values.tolist()) == ("month", [4e6, 3e6, 2.8e6])
+    assert "computed from daily.csv" in inflows.notes[-1]
+
+
+def test_a_row_a_year_and_a_column_a_month(read):
+    top = "Series Id:,WPUFD41312\n\nYear,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\n"
+    year = f"2015,{','.join(str(160 + month) for month in range(1, 13))}\n"
+    assert read(f"{top}{year}2016,173,174")["ppi"].values["2015-11":].tolist() == [171, 172, 173, 174]
+    with pytest.raises(DataError, match=r"row 5.*not a number"):
+        read(f"{top}{year}2016,173,x")
+
+
+def test_a_header_may_give_the_order_of_the_date(read):
+    trm = read("Fecha (dd/mm/aaaa);Tasa de cambio representativa del mercado (TRM)\n03/04/2015;$ 2.576,05")[
+        "trm"
+    ]
+    assert trm.values.to_dict() == {pd.Timestamp("2015-04-03"): 2576.05}
+
+
+def test_a_local_time_beside_the_stamp_does_not_make_it_local(read):
+    with pytest.raises(DataError, match="--timezone"):
+        read("time,local_time,wind_speed (m/s)\n2015-01-01 05:00,2015-01-01 00:00,7")
