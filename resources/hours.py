@@ -27,7 +27,15 @@ def months_of_years(years: Iterable[int]) -> pd.DatetimeIndex:
 
 def month_of(index: pd.Index) -> pd.DatetimeIndex:
     """The first day of each timestamp's month."""
-    return pd.DatetimeIndex(index.to_numpy().astype("datetime64[M]").astype("datetime64[ns]"), name="month")
+    days = index.to_numpy().astype("datetime64[D]")
+    if len(days):  # calendar arithmetic is slow, so it is done once a day, not once an hour
+        first = days.min()
+        days = (
+            np.arange(first, days.max() + 1)
+            .astype("datetime64[M]")
+            .astype("datetime64[ns]")[(days - first).astype(int)]
+        )
+    return pd.DatetimeIndex(days.astype("datetime64[ns]"), name="month")
 
 
 def in_years(values: T, years: Iterable[int]) -> T:

@@ -38,15 +38,16 @@ def guajira_wind(jepirachi: pd.Series, scale: float | None = None) -> tuple[pd.S
         months = hours.in_years(energy, [year])
         mean, swing = study.loc[year, ["wind_bajo", "wind_bajo_sd"]]
         scales.append(mean / months.mean())
-        target = mean + (months - months.mean()) * swing / months.std()
-        targets.append(target.clip(0.0, pd.Series(months.index.days_in_month * 24.0, months.index)))
+        target = (mean + (months - months.mean()) * swing / months.std()).clip(lower=0.0)
+        targets.append(target * mean / target.mean())
     scale = float(np.mean(scales)) if scales else scale
     later = energy[energy.index.year > STUDY_YEARS[-1]]
     if scale is not None:
-        targets.append(np.minimum(later * scale, later.index.days_in_month * 24.0))
+        targets.append(later * scale)
     if not targets:
         return shape.iloc[:0], scale
     target = pd.concat(targets)
+    target = np.minimum(target, target.index.days_in_month * 24.0)
     return hours.fit_months(shape[hours.month_of(shape.index).isin(target.index)], target), scale
 
 

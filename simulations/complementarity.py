@@ -150,9 +150,12 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
         )
     if inputs.typical_year and not all(plant.zone for plant in plants):
         notes.append(Phrase("Where your own plants repeat a typical year, only their seasons are compared."))
-    if all(plant.zone for plant in plants) and STUDY_YEARS[-1] in years:
-        after = inputs.zone_record[inputs.zone_record.index > generation.index[-1]]
-        after = hours.in_years(after, [STUDY_YEARS[-1] + 1])
+    if (
+        all(plant.zone for plant in plants)
+        and len(generation)
+        and generation.index[-1].year == STUDY_YEARS[-1]
+    ):
+        after = hours.in_years(inputs.zone_record, [STUDY_YEARS[-1] + 1])
         extra = pd.DataFrame({plant.name: after[plant.zone] * plant.capacity_mw for plant in plants})
         generation = pd.concat([generation, extra])
     totals = {

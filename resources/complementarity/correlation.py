@@ -59,6 +59,7 @@ class Pair:
         self._values = np.array([x.to_numpy(dtype=float), y.to_numpy(dtype=float)])
         times = self.index.to_numpy()
         months = times.astype("datetime64[M]").astype(int)
+        self._years = months // 12
         self._steps, season = months, months % 12
         if hourly:
             hours = times.astype("datetime64[h]").astype(int)
@@ -76,7 +77,7 @@ class Pair:
         x, y = self._values[:, window]
         steps = self._steps[window]
         # A cycle that repeats is not chance: over several years, only departures from it persist.
-        repeats = self._anomalies is not None and self.index[window].year.nunique() >= _FEWEST_CYCLES
+        repeats = self._anomalies is not None and len(np.unique(self._years[window])) >= _FEWEST_CYCLES
         memory = self._anomalies[:, window] if self._anomalies is not None and repeats else None
         return _correlate(x, y, steps, memory=memory)
 
@@ -110,13 +111,13 @@ def _correlate(
     if len(y) != n or not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise NoCorrelation(Phrase("the series differ in length or have missing values"))
     if n == 0:
-        raise NoCorrelation(Phrase("the series do not overlap"))
+        raise NoCorrelation(Phrase("the series do not overlap there"))
     if n < FEWEST_POINTS:
         raise NoCorrelation(Phrase("{n} points are too few; {fewest} are needed", n=n, fewest=FEWEST_POINTS))
     if _is_constant(x) or _is_constant(y):
         raise NoCorrelation(Phrase("one of the series is constant"))
     pearson = float(np.corrcoef(x, y)[0, 1])
-    spearman = float(np.corrcoef(pd.Series(x).rank(), pd.Series(y).rank())[0, 1])
+    spearman = float(np.corrcoef(_ranks(x), _ranks(y))[0, 1])
     if memory is None or any(_is_constant(series) for series in memory):
         memory = np.array([x, y])
     inflation = _variance_inflation(memory, np.arange(n) if steps is None else steps)
@@ -124,6 +125,11 @@ def _correlate(
     half = _Z_95 * np.sqrt(inflation / (kept * n - 3))
     low, high = min(float(np.tanh(centre - half)), pearson), max(float(np.tanh(centre + half)), pearson)
     return Correlation(pearson, spearman, n, float(kept * n / inflation), low, high)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[group]
 
 
 def _is_constant(values: np.ndarray) -> bool:

@@ -61,10 +61,9 @@ def dry_months(inflow_mw: pd.Series, renewables_mw: pd.Series) -> DryMonths:
     gwh = both.index.days_in_month.to_numpy() * 24 / 1000
     output = both["renewables"].to_numpy()
 
-    weights = _year_weights(both.index)
-    weights = weights[weights @ (dry * 1.0) > 0]
-    with np.errstate(invalid="ignore"):
-        uplift = (weights @ (output * dry) / (weights @ dry)) / (weights @ output / weights.sum(axis=1)) - 1
+    in_dry, dry_share, overall = _drawn_means(both.index, output * dry, dry, output)
+    with np.errstate(invalid="ignore"):  # a draw may hold no dry month
+        uplift = in_dry / dry_share / overall - 1
     low, high = np.nanquantile(uplift, [0.025, 0.975])
     added = float((output * gwh)[dry].mean())
     shortfall = float(((normal - both["inflow"].to_numpy()) * gwh)[dry].mean())
@@ -95,18 +94,18 @@ def steadiest_mix(
     if shift.std() <= 1e-9 * energy:
         raise NoCorrelation(Phrase("wind and solar vary alike, so every mix is as steady"))
 
-    def best_share(weights: np.ndarray) -> np.ndarray:
-        """Variance is a parabola in wind's share; this is its lowest point, for each row of weights."""
-        weights = weights / weights.sum(axis=1, keepdims=True)
-        covariance = weights @ (all_solar * shift) - (weights @ all_solar) * (weights @ shift)
-        variance = weights @ shift**2 - (weights @ shift) ** 2
-        return np.clip(-covariance / np.maximum(variance, 1e-18 * energy**2), 0.0, 1.0)
+    def best_share(
+        product: np.ndarray, square: np.ndarray, solar: np.ndarray, step: np.ndarray
+    ) -> np.ndarray:
+        """Variance is a parabola in wind's share; this is its lowest point, from the means of `terms`."""
+        return np.clip((solar * step - product) / np.maximum(square - step**2, 1e-18 * energy**2), 0.0, 1.0)
 
     def variation(share: float) -> float:
         return float((all_solar + share * shift).std(ddof=1) / (means["hydro"] + energy))
 
-    share = float(best_share(np.ones((1, len(frame))))[0])
-    low, high = np.quantile(best_share(_year_weights(frame.index)), [0.025, 0.975])
+    terms = (all_solar * shift, shift**2, all_solar, shift)
+    share = float(best_share(*np.mean(terms, axis=1)))
+    low, high = np.quantile(best_share(*_drawn_means(frame.index, *terms)), [0.025, 0.975])
     return Mix(
         wind_share=share,
         wind_share_low=float(low),
@@ -134,8 +133,9 @@ def _trend(monthly: pd.Series) -> np.ndarray:
     return np.polyval(np.polyfit(time - time[0], monthly.to_numpy(), 1), time - time[0])
 
 
-def _year_weights(months: pd.DatetimeIndex) -> np.ndarray:
-    """How often each month appears in each draw. The seed is fixed: the interval is part of the result."""
+def _drawn_means(months: pd.DatetimeIndex, *series: np.ndarray) -> list[np.ndarray]:
+    """Each series' mean in each draw of years. The seed is fixed: the interval is part of the result."""
     years, year = np.unique(months.year, return_inverse=True)
-    counts = np.random.default_rng(0).multinomial(len(years), np.full(len(years), 1 / len(years)), _DRAWS)
-    return counts[:, year].astype(float)
+    drawn = np.random.default_rng(0).integers(len(years), size=(_DRAWS, len(years)))
+    sizes = np.bincount(year)[drawn].sum(axis=1)
+    return [np.bincount(year, values)[drawn].sum(axis=1) / sizes for values in series]

@@ -20,7 +20,7 @@ from simulations.reports.views.complementarity_charts import (
 )
 
 _PAIR, _WINDOW = Column("pair", "Pair"), Column("window", "Window")
-_STUDY = Column("published", "Study", decimals=2)
+_STUDY = Column("published", "Publ.", decimals=2)
 _NARROW = (
     _PAIR,
     _WINDOW,
@@ -49,7 +49,7 @@ _WIDE = (
     Column("adjusted_spearman", "Adjusted Spearman", decimals=2),
 )
 _LEGEND = Phrase(
-    "r: Pearson. Rank: Spearman. Adj.: r with season and trend removed. Study: published, for alto. "
+    "r: Pearson. Rank: Spearman. Adj.: r with season and trend removed. Publ.: the study's, for alto. "
     "? marks an interval that includes zero: the data do not show a relation there."
 )
 _METHOD = Phrase(
@@ -64,9 +64,9 @@ _CLIMATOLOGY = Phrase(
 
 
 def report(result: Complementarity, settings: dict[str, Any]) -> Report:
-    rivers, demand, price = (_of(result, *kinds) for kinds in (("inflow", "hydro"), ("demand",), ("price",)))
+    demand, price = _of(result, "demand"), _of(result, "price")
     summary = [
-        *_correlations("Wind and sun against the rivers, by month", rivers, narrow=True),
+        *_rivers(result, narrow=True),
         *_correlations("Generation against demand, by hour", demand, narrow=True),
         *_correlations("Spot price against hydro, alone and with wind and solar", price, narrow=True),
         *([_LEGEND] if any(found.plain for found in result.findings) else []),
@@ -80,8 +80,8 @@ def report(result: Complementarity, settings: dict[str, Any]) -> Report:
     sections = [
         Section(
             "Rivers",
-            "Wind and sun against the rivers, by month",
-            [_METHOD, *_correlations("Correlations", rivers), *river_charts(result)],
+            "Do wind and sun fill in when the rivers run low?",
+            [_METHOD, *_rivers(result), *river_charts(result)],
         ),
         Section(
             "Dry months and mix", "Past correlation", [*_firming(result), *mix_chart(result), *result.notes]
@@ -111,7 +111,7 @@ def main_section(result: Complementarity) -> Section:
     """The main report's sheet."""
     blocks = [
         _METHOD,
-        *_correlations("Wind and sun against the rivers, by month", _of(result, "inflow", "hydro")),
+        *_rivers(result),
         *_firming(result),
         _capture(result),
         *river_charts(result)[:1],
@@ -156,6 +156,16 @@ def document(result: Complementarity) -> dict[str, Any]:
 
 def _of(result: Complementarity, *kinds: str) -> list[Finding]:
     return [found for found in result.findings if found.pair.startswith(kinds)]
+
+
+def _rivers(result: Complementarity, *, narrow: bool = False) -> list[Block]:
+    findings = _of(result, "inflow", "hydro")
+    by_window = [found for found in findings if found.window not in STATES]
+    by_state = [found for found in findings if found.window in STATES]
+    return [
+        *_correlations("Wind and sun against the rivers, by month", by_window, narrow=narrow),
+        *_correlations("By state of El Niño", by_state, narrow=narrow),
+    ]
 
 
 def _correlations(title: str, findings: list[Finding], *, narrow: bool = False) -> list[Block]:
