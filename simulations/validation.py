@@ -44,6 +44,7 @@ class LeapYearTest:
     error_with: float
     rank: int
     triples: int
+    best_years: tuple[int, ...]
 
     @property
     def supported(self) -> bool:
@@ -158,4 +159,5 @@ def _leap_year_test(close: YearClose, deal: Deal, table: pd.DataFrame) -> LeapYe
         error_with=float(errors[leap]),
         rank=1 + int((errors < errors[leap]).sum()),
         triples=len(triples),
+        best_years=triples[int(errors.argmin())],
     )

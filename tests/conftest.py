@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -50,3 +52,40 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def deal_of():
+    """A built-in scenario's contracts on the baseline, with some settings changed."""
+    from resources.inputs import load_inputs
+    from simulations.deal import award
+    from simulations.portfolio import build_portfolio
+    from simulations.scenario import load_scenario
+
+    inputs, portfolios = load_inputs(), {}
+
+    def make(settings=None, name="alto"):
+        scenario = load_scenario(name, {"monte_carlo.paths": 1000} | (settings or {}))
+        if name not in portfolios:
+            portfolios[name] = build_portfolio(scenario, inputs)
+        return award(scenario, portfolios[name])
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of an installed program. Without it a test skips, except in CI, which installs it."""
+
+    def find(*names):
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        return path
+
+    return find

@@ -115,7 +115,14 @@ class HeatMap:
         return Table(title, columns, rows)
 
 
-Block = str | Table | Facts | Chart | HeatMap  # a string is a paragraph
+@dataclass(frozen=True)
+class Heading:
+    """A line that introduces the paragraphs after it."""
+
+    title: str
+
+
+Block = str | Heading | Table | Facts | Chart | HeatMap  # a string is a paragraph
 
 
 @dataclass(frozen=True)

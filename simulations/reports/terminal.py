@@ -10,7 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from simulations.reports.language import Language
-from simulations.reports.model import Block, Facts, HeatMap, Table
+from simulations.reports.model import Block, Facts, Heading, HeatMap, Table
 
 MAX_WIDTH = 80
 
@@ -21,11 +21,13 @@ def show(title: str, blocks: Sequence[Block], language: Language) -> None:
     _print(console, Text(language.text(title), style="bold"))
     previous: Block | None = None
     for block in blocks:
-        if not (isinstance(block, str) and isinstance(previous, str)):
+        if not (isinstance(block, str) and isinstance(previous, str | Heading)):
             console.print()
         previous = block
         if isinstance(block, str):
             _print(console, Text(language.text(block)))
+        elif isinstance(block, Heading):
+            _print(console, Text(language.text(block.title), style="bold"))
         elif isinstance(block, Facts):
             _print(console, Text(language.text(block.title), style="bold"), _facts(block, language))
         elif isinstance(block, Table | HeatMap):

@@ -62,7 +62,9 @@ def command(
 ) -> None:
     """Settle one contract over your own hourly file.
 
-    Delta is 0, the guarantee is 2 months, and there is no indexation or reliability charge unless you ask. A spot price in --data replaces the file's.
+    Delta is 0, the guarantee is 2 months, and there is no indexation or reliability charge unless you ask.
+
+    A spot price in --data replaces the file's.
     """
     from resources.output import write_csv
     from simulations.reports.views import ledgers

@@ -42,7 +42,11 @@ def command(
 ) -> None:
     """Run a grid of scenarios, deltas, guarantees, rulebooks and stresses.
 
-    Repeat a flag to give it several values: --delta 0 --delta 1. The default is the study's grid: three scenarios, delta 0, 0.5, 1 and 3, and 0 to 3 months. It writes sweep.xlsx and sweep.csv. If interrupted, run it again to resume.
+    Repeat a flag to give it several values: --delta 0 --delta 1.
+
+    The default is the study's grid: three scenarios, delta 0, 0.5, 1 and 3, and 0 to 3 months.
+
+    It writes sweep.xlsx and sweep.csv. If interrupted, run it again to resume.
     """
     from resources.output import write_csv
     from resources.phrase import Phrase

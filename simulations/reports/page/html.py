@@ -18,6 +18,7 @@ from simulations.reports.model import (
     Chart,
     Choices,
     Facts,
+    Heading,
     HeatMap,
     Report,
     Section,
@@ -110,6 +111,8 @@ class _Page:
     def _block(self, block: Block) -> str:
         if isinstance(block, str):
             return f"<p>{self.text(block)}</p>"
+        if isinstance(block, Heading):
+            return f"<h3>{self.text(block.title)}</h3>"
         if isinstance(block, Chart):
             drawn = escape(json.dumps(figure(block, self.language), separators=(",", ":")), quote=False)
             return (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from resources.hours import year_spans
 from resources.phrase import Phrase
-from simulations.reports.model import Block, Column, Fact, Facts, Section, Table
+from simulations.reports.model import Block, Column, Fact, Facts, Heading, Section, Table
 from simulations.reports.views import auctions, ledgers, risk_charts
-from simulations.reports.views.common import CONTRACT, chance, gwh, joined, named, percent
+from simulations.reports.views.common import CONTRACT, chance, gwh, joined, percent, sources_table
 from simulations.reports.views.history import entry_table
 from simulations.reports.views.risk import contract_rows
 from simulations.simulation import Simulation
@@ -22,7 +22,6 @@ def title(result: Simulation) -> Phrase:
 
 def first_page(result: Simulation) -> Section:
     risk, sale = result.risk, result.deal.auctions.sale
-    finance = risk.total.finance
     facts = [
         Fact("Energy contracted", sale.energy_mwh / 1e3, "GWh a year", 0),
         Fact("Mean contract price", sale.mean_price_usd_mwh, "USD/MWh", 2),
@@ -31,12 +30,7 @@ def first_page(result: Simulation) -> Section:
         Fact("Chance that a guarantee is drawn in the term", risk.total.drawn.in_term, "%", 1),
         Fact("Chance that a guarantee is exhausted in the term", risk.total.exhausted.in_term, "%", 1),
         Fact("Chance of an extra charge to demand in the term", risk.extra_charge.in_term, "%", 1),
-        Fact(
-            "Chance that the plants miss their target return (illustrative costs)",
-            finance and finance.npv_negative,
-            "%",
-            1,
-        ),
+        Fact("Smallest guarantee that is enough", risk.total.smallest_guarantee_months, "months", 2),
     ]
     blocks: list[Block] = [
         *_setting(result),
@@ -46,6 +40,7 @@ def first_page(result: Simulation) -> Section:
         risk_charts.prices(risk),
         risk_charts.guarantee_needed(risk),
         limits(result),
+        _standing(result),
     ]
     if result.warnings:
         blocks.append("This run has notes on its data or settings: read them under Assumptions.")
@@ -117,7 +112,7 @@ def terminal(result: Simulation) -> list[Block]:
     ]
     if result.at_observed_prices:
         blocks.append(entry_table(result))
-    return [*blocks, *_answer(result), limits(result), _sources(result)]
+    return [*blocks, *_answer(result), limits(result), sources_table(deal.portfolio.sources, notes=False)]
 
 
 def _case_years(row: dict[str, object]) -> str:
@@ -141,7 +136,7 @@ def _setting(result: Simulation) -> list[Phrase]:
     return told
 
 
-def _answer(result: Simulation) -> list[Phrase]:
+def _answer(result: Simulation) -> list[Block]:
     risk = result.risk
     income, consumer, spot = (
         risk.total.annual_income_usd,
@@ -149,16 +144,18 @@ def _answer(result: Simulation) -> list[Phrase]:
         risk.spot_price_usd_mwh,
     )
     return [
+        Heading("Who pays"),
         Phrase(
-            "Who pays: consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
+            "Consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
             "and pay less than spot on {cheaper} of paths. {extra}",
             price=consumer.p50,
             spot=spot.p50,
             cheaper=chance(risk.consumer_pays_less),
             extra=_extra_charges(result),
         ),
+        Heading("Who carries the risk"),
         Phrase(
-            "Who carries the risk: on nine paths in ten, consumers pay from {low:,.1f} to {high:,.1f} USD/MWh "
+            "On nine paths in ten, consumers pay from {low:,.1f} to {high:,.1f} USD/MWh "
             "(at spot, {spot_low:,.1f} to {spot_high:,.1f}) and generators earn from {poor:,.1f} to {rich:,.1f} "
             "million USD a year. On one path in twenty, their worst year brings {worst:,.1f} million or less.",
             low=consumer.p5,
@@ -169,6 +166,7 @@ def _answer(result: Simulation) -> list[Phrase]:
             rich=(income.p95 or 0.0) / 1e6,
             worst=(risk.total.worst_year_income_usd.p5 or 0.0) / 1e6,
         ),
+        Heading("Is the guarantee enough?"),
         _guarantee(result),
     ]
 
@@ -191,7 +189,7 @@ def _extra_charges(result: Simulation) -> Phrase:
 def _guarantee(result: Simulation) -> Phrase:
     risk, total = result.risk, result.risk.total
     if result.deal.rules.product == "merchant":
-        return Phrase("Is the guarantee enough? A merchant plant promises nothing, and posts none.")
+        return Phrase("A merchant plant promises nothing, and posts none.")
     size = Phrase("There are too few paths to size it.")
     if total.smallest_guarantee_months is not None:
         size = Phrase(
@@ -200,7 +198,7 @@ def _guarantee(result: Simulation) -> Phrase:
             months=total.smallest_guarantee_months,
         )
     return Phrase(
-        "Is the guarantee enough? {verdict} at a tolerance of {tolerance:g}%: on {in_term} of paths some "
+        "{verdict}, at a tolerance of {tolerance:g}%: on {in_term} of paths some "
         "generator's loss exceeds it at least once ({per_year} of years). {size}",
         verdict=Phrase("Yes") if total.exhausted.in_term <= risk.risk_tolerance else Phrase("No"),
         tolerance=100 * risk.risk_tolerance,
@@ -212,23 +210,35 @@ def _guarantee(result: Simulation) -> Phrase:
 
 def limits(result: Simulation) -> Phrase:
     risk = result.risk
+    level = Phrase("Prices are history's own.")
+    if risk.level:
+        level = Phrase(
+            "The future spot price is an assumption: it moves around {level:,.0f} USD/MWh, with no trend.",
+            level=risk.level.usd_mwh,
+        )
+        if result.deal.scenario.stress.model_dump(
+            include={"spot_level", "spot_drift"}, exclude_defaults=True
+        ):
+            level = Phrase("{level} The stress acts on top of that.", level=level)
     return Phrase(
-        "These figures are in constant {base} dollars, from {paths:,} paths. {years} years of history, not the "
-        "number of paths, bound what they can tell; the future price level is an assumption.",
+        "A path is one simulated life of the contracts, in constant {base} dollars. {years} years of history, not "
+        "the number of paths ({paths:,}), bound what these figures can tell. {level}",
+        level=level,
         base=risk.base_year,
         paths=risk.paths,
         years=risk.history_years,
     )
 
 
-def _sources(result: Simulation) -> Table:
-    """One row for all the series that share a status and an origin."""
-    groups: dict[tuple[str, str], list[str]] = {}
-    for source in result.deal.portfolio.sources:
-        groups.setdefault((source.status, source.origin), []).append(source.series)
-    rows = [
-        {"status": named(status), "origin": origin, "series": joined(series)}
-        for (status, origin), series in sorted(groups.items(), key=lambda item: item[0][0])
+def _standing(result: Simulation) -> Phrase:
+    """Which series are not observations."""
+    sources = result.deal.portfolio.sources
+    told = [
+        Phrase("{status}: {series}.", status=label, series=joined(series, "; "))
+        for status, label in (
+            ("reconstructed", Phrase("Reconstructed")),
+            ("illustrative", Phrase("Illustrative")),
+        )
+        if (series := [source.series for source in sources if source.status == status])
     ]
-    columns = [Column("status", "Status"), Column("origin", "Origin"), Column("series", "Series")]
-    return Table("Where the data came from", columns, rows)
+    return Phrase("{told}", told=joined(told, " ")) if told else Phrase("Every series is observed.")

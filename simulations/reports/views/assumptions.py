@@ -13,7 +13,8 @@ LIMITS = (
     "Not modelled: the firm-energy obligation that the reliability charge pays for, and the CERE inside the spot "
     "price, which a real generator hands back.",
     "The index and its base year are inferred from the study's guarantees. The trusts earn no interest.",
-    "Stresses act on the Monte Carlo only, except for the energy committed, which also changes the auctions and history.",
+    "Stresses act on the Monte Carlo only, except for the energy committed, which also changes the "
+    "auctions and history.",
 )
 
 

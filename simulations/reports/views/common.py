@@ -79,11 +79,10 @@ def chance(probability: float) -> str:
     return Phrase("{share:.1%}", share=probability)
 
 
-def joined(items: Sequence[str]) -> str:
-    text = items[0]
-    for item in items[1:]:
-        text = Phrase("{first}, {second}", first=text, second=item)
-    return text
+def joined(items: Sequence[str], between: str = ", ") -> str:
+    """A list as one phrase whose items can still be translated."""
+    values = {f"item{number}": item for number, item in enumerate(items)}
+    return Phrase(between.join(f"{{{name}}}" for name in values), **values)
 
 
 def sources_table(sources: Sequence[Source], *, notes: bool = True) -> Table:

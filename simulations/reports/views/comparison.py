@@ -58,8 +58,9 @@ def report(result: Comparison) -> Report:
         return {label: [row[key] for row in rows] for key, label in labels.items()}
 
     basis = Phrase(
-        "Scenario {name}: the same plants, prices and {paths:,} paths of {years} years under each product, in {currency}. "
-        "Money is in constant {base} dollars per committed MWh. {history} years of history bound what this can tell.",
+        "Scenario {name}: the same plants, prices and {paths:,} paths of {years} years under each product, in "
+        "{currency}. Money is in constant {base} dollars per committed MWh. "
+        "{history} years of history bound what this can tell.",
         name=scenario.name,
         paths=risk.paths,
         years=risk.years,
@@ -208,8 +209,8 @@ def _field_blocks(result: Comparison) -> list[Block]:
     )
     return [
         Phrase(
-            "{draws:,} illustrative fields of {projects} projects bid for {target:,.0f} GWh a year under a reserve price "
-            "of {reserve:,.1f} USD/MWh. Admitted bids fall short of the target in {unfilled} of them.",
+            "{draws:,} illustrative fields of {projects} projects bid for {target:,.0f} GWh a year under a reserve "
+            "price of {reserve:,.1f} USD/MWh. Admitted bids fall short of the target in {unfilled} of them.",
             draws=fields.draws,
             projects=result.deal.scenario.field.projects,
             target=fields.target_mwh / 1e3,

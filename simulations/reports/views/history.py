@@ -55,7 +55,7 @@ def zones_section(result: Simulation) -> Section:
             "Totals by contract, in current dollars",
             columns,
             result.totals,
-            "Sum adds up the contracts. Pooled decides one case a year for all of them, as the study's national rows do.",
+            "Sum adds up the contracts. Pooled decides one case a year for all of them, as the study does.",
             "Totals",
             total_rows=2,
         ),

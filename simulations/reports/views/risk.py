@@ -73,7 +73,7 @@ def cases_section(result: Simulation) -> Section:
             "Monte Carlo: the chance of each case in a year",
             [CONTRACT, *columns, *errors],
             contract_rows(risk),
-            "Errors are standard errors from the number of paths. They leave out the larger doubt that comes from a short history.",
+            "Errors are standard errors from the number of paths. A short history is the larger doubt.",
             "Case chances",
             total_rows=1,
         ),
@@ -182,7 +182,7 @@ def risk_section(result: Simulation) -> Section:
 
     blocks: list[Block] = [
         _basis(risk),
-        "The mean of the worst 5% of paths is the expected shortfall: the lowest for an income, the highest for a cost.",
+        "The mean of the worst 5% of paths is the expected shortfall: lowest for an income, highest for a cost.",
         Table(
             "Generator income: a path's yearly mean",
             [CONTRACT, *_spread("annual_income_usd.", lambda key, label: millions(key, label, 2))],
@@ -200,7 +200,7 @@ def risk_section(result: Simulation) -> Section:
         figures(
             "Consumers' price",
             price,
-            "All in means the contract's price, delta, CERE and extra charges, for an even load of the committed energy.",
+            "All in: the contract's price, delta, CERE and extra charges, for an even load of the committed energy.",
             consumer_price_usd_mwh=Phrase("All in, over the term"),
             consumer_net_price_usd_mwh=Phrase("Less what the trust keeps"),
             consumer_worst_year_usd_mwh=Phrase("All in, dearest year"),

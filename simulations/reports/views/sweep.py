@@ -97,7 +97,7 @@ def report(result: Sweep) -> Report:
         for name, group in groups.items()
     ]
     settings = [
-        Column(key, _AXIS_LABELS.get(key, key))
+        Column(key, _AXIS_LABELS.get(key) or Phrase("{key}", key=key))
         for key in result.cells
         if key in result.axes or key == "rulebook"
     ]

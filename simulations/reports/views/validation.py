@@ -90,13 +90,14 @@ def section(result: Validation) -> Section:
         Phrase(
             "Leap years: if zone 6's commitment is left out of its spot balance in 2004, 2008 and 2012, the mean gap "
             "of the six figures below goes from {without:.0%} to {with_slip:.0%}. Of all {triples} sets of three "
-            "years, that one ranks number {rank}. {verdict} We have not seen the study's workbook: this is an "
-            "inference, and our results do not use it.",
+            "years, that one ranks number {rank} (first is {best}). {verdict} We have not seen the study's "
+            "workbook: this is an inference, and our results do not use it.",
             without=test.error_without,
             with_slip=test.error_with,
             triples=test.triples,
             rank=test.rank,
-            verdict=Phrase("This supports a slip in the study's workbook.")
+            best=", ".join(map(str, test.best_years)),
+            verdict=Phrase("That fits a slip in the study's workbook, but does not prove it.")
             if test.supported
             else Phrase("This does not single out the leap years."),
         ),

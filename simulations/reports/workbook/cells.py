@@ -22,7 +22,9 @@ HEADER_FILL = PatternFill("solid", fgColor=INK)
 UNDERLINE = Border(bottom=Side(style="thin", color=RULE))
 OVERLINE = Border(top=Side(style="thin", color=INK))
 WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
-LEFT = Alignment(horizontal="left", vertical="top")
+LEFT = Alignment(horizontal="left")
+INDENTED = Alignment(horizontal="left", indent=1, wrap_text=True)  # clear of the figure on its left
+DIVIDER = Border(right=Side(style="thin", color="FFFFFF"))
 RIGHT = Alignment(horizontal="right")
 LINE_POINTS = 15.0
 
@@ -39,9 +41,14 @@ def put_text(sheet: Worksheet, row: int, column: int, text: str, font: Font | No
 
 def put_header(sheet: Worksheet, row: int, column: int, text: str, numeric: bool = True) -> None:
     cell = put_text(sheet, row, column, text, HEADER_FONT)
-    cell.fill = HEADER_FILL
+    cell.fill, cell.border = HEADER_FILL, DIVIDER
     # Aligned to the top, where the filter's button does not cover it.
-    cell.alignment = Alignment(wrap_text=True, vertical="top", horizontal="right" if numeric else "left")
+    cell.alignment = Alignment(
+        wrap_text=True,
+        vertical="top",
+        horizontal="right" if numeric else "left",
+        indent=int(column > 1 and not numeric),
+    )
 
 
 def put_value(

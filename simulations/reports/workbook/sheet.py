@@ -21,7 +21,7 @@ from openpyxl.worksheet.table import Table as FilteredRange
 from openpyxl.worksheet.worksheet import Worksheet
 
 from simulations.reports.language import Language
-from simulations.reports.model import Block, Chart, Facts, HeatMap, Section, Table, cell_value
+from simulations.reports.model import Block, Chart, Facts, Heading, HeatMap, Section, Table, cell_value
 from simulations.reports.style import HEAT_HIGH, HEAT_LOW
 from simulations.reports.workbook import cells
 from simulations.reports.workbook.charts import ChartData
@@ -79,7 +79,7 @@ class SheetWriter:
         span = next(n for n in range(1, len(self.widths) + 1) if sum(self.widths[:n]) >= PAGE_WIDTH)
         cells.put_text(self.sheet, self.row, 1, text, font).alignment = cells.WRAPPED
         self.sheet.merge_cells(start_row=self.row, end_row=self.row, start_column=1, end_column=span)
-        letters = sum(self.widths[:span]) * 11 / font.size * (1.0 if font.bold else 1.08)
+        letters = sum(self.widths[:span]) * 11 / font.size * (1.05 if font.bold else 1.1)
         self._set_height(_lines(text, letters) * font.size * 1.36 + 4)
         self.row += 1
 
@@ -143,13 +143,15 @@ class SheetWriter:
                 (len(self.language.cell(v, column.unit, column.decimals)) for v in sample), default=0
             )
             header = self.language.header(column)
-            word = max(map(len, [*header.split(), ""]))
-            widths.append(min(max(longest + 2, word + 3, len(header) / 3 + 3, 10), MAX_TEXT_WIDTH))
+            word = max(map(len, [*header.split(), header.partition("(")[2]]))
+            widths.append(min(max(longest + 3, word + 3, len(header) / 3 + 2, 10), MAX_TEXT_WIDTH))
         return widths
 
     def _block(self, block: Block) -> None:
         if isinstance(block, str):
             self.paragraph(block)
+        elif isinstance(block, Heading):
+            self.paragraph(block.title, cells.HEADING)
         elif isinstance(block, Facts):
             self._facts(block)
         elif isinstance(block, Table):
@@ -187,7 +189,7 @@ class SheetWriter:
     def _wrap(self, column: int, cell: Any) -> None:
         width = self.widths[column - 1]
         if isinstance(cell.value, str) and len(cell.value) > width:
-            cell.alignment = cells.WRAPPED
+            cell.alignment = cells.WRAPPED if column == 1 else cells.INDENTED
             points = _lines(cell.value, width) * cells.LINE_POINTS
             self._set_height(max(points, self.sheet.row_dimensions[self.row].height or 0))
 
@@ -209,10 +211,9 @@ class SheetWriter:
                 if isinstance(value, datetime) and whole_days[place]:
                     value = value.date()
                 cell = cells.put_value(self.sheet, self.row, place + 1, value, self.language, formats[place])
-                if isinstance(value, str):
+                if formats[place] == "General":
+                    cell.alignment = cells.INDENTED if place else cells.LEFT
                     self._wrap(place + 1, cell)
-                elif formats[place] == "General":
-                    cell.alignment = cells.LEFT
                 if number >= len(rows) - table.total_rows:
                     cell.font, cell.border = cells.BOLD, cells.OVERLINE
             self.row += 1
@@ -222,8 +223,8 @@ class SheetWriter:
     def headers(self, headers: Sequence[str], numeric: Sequence[bool]) -> None:
         for place, header in enumerate(headers):
             cells.put_header(self.sheet, self.row, place + 1, header, numeric[place])
-        lines = max(_lines(header, width - 1) for header, width in zip(headers, self.widths, strict=False))
-        self._set_height((lines + 1) * cells.LINE_POINTS)
+        lines = max(_lines(header, width) for header, width in zip(headers, self.widths, strict=False))
+        self._set_height((lines + 0.8) * cells.LINE_POINTS)
         self.header_rows.append(self.row)
         self.row += 1
 

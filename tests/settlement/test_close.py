@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from settlement import Rules, close_year, run_fund
+from settlement.close import pool
+from settlement.fund import smallest_delta_usd_mwh, unpaid_usd
+from settlement.rules import PRODUCTS, RULEBOOKS
+
+EXAMPLE = [(110, 600), (105, -300), (90, 700), (90, 200), (80, -1500)]
+
+
+def closed(years, contracts=1, price=50.0, **rules):
+    generation, balance = np.array(years, dtype=float).T.reshape(2, 1, -1, contracts)
+    return close_year(
+        generation, balance, np.full(contracts, 100.0), np.full(contracts, price), Rules(**rules)
+    )
+
+
+def flat(values):
+    return pytest.approx(np.ravel(values).tolist(), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "cases", "incomes", "changes"),
+    [
+        ("study", [1, 2, 3, 3, 4], [5600, 5000, 4500, 4500, 2500], [100, -200, 1300, 800, 1100]),
+        ("proposal", [1, 2, 3, 4, 4], [5600, 5000, 5000, 4700, 2500], [100, -200, 800, 600, 1100]),
+    ],
+)
+def test_worked_example(rulebook, cases, incomes, changes):
+    close = closed(EXAMPLE, rulebook=rulebook)
+    drawn, uncovered = close.guarantee_use_usd(2)
+    assert cases == flat(close.case)
+    assert incomes == flat(close.generator_income_usd)
+    assert changes == flat(close.demand_trust_change_usd(1))
+    assert flat(close.guarantee_usd(2)) == [833.33] * 5
+    assert flat(drawn) == [0, 0, 0, 0, 833.33]
+    assert flat(uncovered) == [0, 0, 0, 0, 666.67]
+
+
+def test_worked_example_of_the_fund():
+    fund = run_fund(closed(EXAMPLE), 1)
+    assert flat(fund.closing_balance_usd) == [100, 0, 1300, 2100, 3200]
+    assert flat(fund.extra_charge_usd) == [0, 100, 0, 0, 0]
+
+
+def test_accounts_pay_in_order():
+    fund = run_fund(closed([(90, 700), (100, -250), (100, -800), (100, -900)]), 1)
+    assert flat(fund.accounts_usd[0]) == [100, 0, 0, 0]
+    assert flat(fund.accounts_usd[1]) == [700, 650, 0, 0]
+    assert flat(fund.accounts_usd[2]) == [500, 500, 450, 0]
+    assert flat(fund.extra_charge_usd) == [0, 0, 0, 350]
+
+
+def test_a_separate_fund_borrows_from_no_other_year_or_contract():
+    years = [(90, 700), (100, -250), (100, -150), (100, 0)]
+    assert flat(run_fund(closed(years, 2), 1).extra_charge_usd) == [0, 0]
+    assert flat(run_fund(closed(years, 2, fund="separate"), 1).extra_charge_usd) == [150, 50]
+
+
+def test_noise_never_changes_a_case():
+    close = closed([(100 - 1e-12, -1e-10), (100 - 1e-4, 0), (100, -0.01)])
+    assert close.case.ravel().tolist() == [1, 3, 2]
+    assert close.payment_usd[0, 0, 0] == 5000
+    assert closed([(90, 500 - 1e-10)], rulebook="proposal").case.item() == 3
+
+
+def test_pooling_sums_the_money_and_decides_one_case():
+    pooled = pool(closed([(120, 900), (90, -400)], 2), np.array([100.0, 100.0]))
+    assert (pooled.case.item(), pooled.payment_usd.item(), pooled.kept_usd.item()) == (1, 9500, 500)
+    assert pooled.demand_trust_change_usd(0).item() == 500
+
+
+def test_generators_bear_an_unpaid_bill_pro_rata():
+    close = close_year(
+        np.full((1, 1, 2), 400.0),
+        np.array([[[-1000.0, 0]]]),
+        np.array([100.0, 300]),
+        np.array([50.0, 50]),
+        Rules(),
+    )
+    # The bill is 20,000 of energy, 400 of delta and 600 of extra charge; a tenth goes unpaid.
+    assert flat(unpaid_usd(close, run_fund(close, 1), 1, np.array([0.1]))) == [525, 1575]
+
+
+years = st.lists(st.tuples(st.floats(0, 200), st.floats(-9000, 9000)), min_size=6, max_size=6)
+rulebooks, funds = st.sampled_from(RULEBOOKS), st.sampled_from(["shared", "separate"])
+
+
+@given(years, rulebooks, st.sampled_from(PRODUCTS), st.floats(0, 5), st.floats(0, 6))
+def test_money_is_conserved(years, rulebook, product, delta, months):
+    close = closed(years, 2, rulebook=rulebook, product=product)
+    paid_in = close.value_usd + close.delivered_mwh * delta + close.spot_balance_usd
+    assert paid_in == pytest.approx(
+        close.generator_income_usd + close.demand_trust_change_usd(delta), abs=1e-6
+    )
+    fund = run_fund(close, delta)
+    total = close.demand_trust_change_usd(delta).sum() + fund.extra_charge_usd.sum()
+    assert fund.closing_balance_usd[0, -1] == pytest.approx(total, abs=1e-4)
+    assert all((account >= 0).all() for account in fund.accounts_usd)
+    drawn, uncovered = close.guarantee_use_usd(months)
+    assert drawn + uncovered == pytest.approx(np.maximum(-close.kept_usd, 0))
+
+
+@given(years, rulebooks, funds)
+def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
+    close = closed(years, 2, rulebook=rulebook, fund=fund)
+    delta = smallest_delta_usd_mwh(close).item()
+    assert run_fund(close, delta + 1e-9).extra_charge_usd.sum() == 0
+    assert delta < 0.01 or run_fund(close, delta - 0.01).extra_charge_usd.sum() > 0
+
+
+@given(years, rulebooks, st.sampled_from(PRODUCTS), st.floats(0.1, 3))
+def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio):
+    rules = {"rulebook": rulebook, "product": product}
+    expected = closed(years, price=50 * ratio, **rules).generator_income_usd
+    assert closed(years, **rules).income_at(np.array(ratio)) == pytest.approx(expected, abs=1e-4)
