@@ -12,7 +12,7 @@ from resources.errors import DataError
 from resources.files.body import Body
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
-from resources.files.plausible import unit_by_size
+from resources.files.plausible import exceeds_the_system, unit_by_size
 from resources.files.preamble import Preamble
 from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
 from resources.files.timeline import Layout
@@ -112,7 +112,9 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
             raise DataError(
                 f"--series {body.options.series} is not known. Choose from: {', '.join(QUANTITIES)}."
             )
-        return Column(quantity, column.label, column.places)
+        # The option may be meant for another file: millions of kWh an hour are no price.
+        if quantity.unit == "MWh" or not (layout.wide and _is_national_kwh(_size(body, column))):
+            return Column(quantity, column.label, column.places)
     is_xm = body.find("values code", "version") is not None or body.find("id") is not None
     if is_bare and (layout.wide or is_xm) and not any(title.unit for title in titles):
         return _name_bare_export(body, column, is_xm and bool(layout.wide))
@@ -130,9 +132,8 @@ def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
     stem = PurePath(body.grid.name.split(", sheet ")[0]).stem
     quantity = identify(header(re.sub(r"\d+", " ", stem)))
     if is_xm_hourly or (quantity is None and len(column.places) > 1):
-        cells = [cell for cell in body.cells(column.places[0]) if is_number(cell)]
-        size = np.median([min(_both(cell)) for cell in cells]) if cells else 0
-        if 2e6 < size < 3e7:
+        size = _size(body, column)
+        if _is_national_kwh(size):
             is_generation = quantity is not None and quantity.name.endswith("generation")
             quantity = quantity if is_generation else QUANTITIES["demand"]
         elif 15 < size < 5000 and is_xm_hourly:
@@ -156,8 +157,14 @@ def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
     return Column(quantity, header(f"{quantity.name} {unit}"), column.places)
 
 
-def _both(cell: object) -> list[float]:
-    return [value for value in read_cell(cell)[:2] if isinstance(value, float)]
+def _size(body: Body, column: Column) -> float:
+    readings = [read_cell(cell)[:2] for cell in body.cells(column.places[0]) if is_number(cell)]
+    sizes = [min(value for value in both if isinstance(value, float)) for both in readings]
+    return float(np.median(sizes or [0]))
+
+
+def _is_national_kwh(size: float) -> bool:
+    return 2e6 < size < 3e7
 
 
 def find_unit(
@@ -184,7 +191,10 @@ def find_unit(
             raise DataError(f"{source}: {column.label.text} is in {unit.label}, not {quantity.unit}.")
         bases = tuple(base for base in bases if fits(unit, base)) or bases
     for unit in filter(None, [body.title_unit(bases[0]), *body.options.units()]):
-        if unit.base in bases:
+        # An option meant for another file in the folder must not make the country a thousand times larger.
+        if unit.base in bases and not (
+            unit.base == "MWh" and exceeds_the_system(quantity.name, step, unit.to_base(values))
+        ):
             return unit
     if quantity.name == "spot" and len(bases) == 1:
         return named(bases[0])

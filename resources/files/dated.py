@@ -16,6 +16,7 @@ from resources.files.columns import Column, find_columns, find_unit
 from resources.files.dates import DAY
 from resources.files.grid import Grid
 from resources.files.headers import cell_text, header
+from resources.files.numbers import is_number
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible
 from resources.files.preamble import Preamble, read_preamble
@@ -142,7 +143,13 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
             found.series.append(_series(body, preamble, readings, column, values, unit))
         except DataError as error:
             found.refused.append((column.name, str(error)))
-    found.series = [replace(s, notes=(*body.notes, *s.notes)) for s in found.series if len(s.values)]
+    used = layout.used | {place for column in columns for place in column.places}
+    unread = tuple(
+        h.text for n, h in enumerate(body.headers) if n not in used and h.text and is_number(body.cell(0, n))
+    )
+    found.series = [
+        replace(s, notes=(*body.notes, *s.notes), unread=unread) for s in found.series if len(s.values)
+    ]
     return found
 
 

@@ -80,6 +80,7 @@ def _join(parts: list[Series]) -> Series:
         ),
         sources=tuple(dict.fromkeys(source for part in parts for source in part.sources)),
         notes=tuple(dict.fromkeys(notes)),
+        unread=tuple(dict.fromkeys(name for part in parts for name in part.unread)),
         repeats=sum(part.repeats for part in parts) + len(dropped),
         versions=None if versions is None else versions[unique.kept],
     )

@@ -47,6 +47,10 @@ def unit_by_size(name: str, base: str, step: str, values: np.ndarray) -> Unit | 
     return fitting[0] if len(fitting) == 1 else None
 
 
+def exceeds_the_system(name: str, step: str, values_mwh: np.ndarray) -> bool:
+    return name in _TYPICAL and _typical(name, step, values_mwh) > _TYPICAL[name][1]
+
+
 def check_plausible(
     source: str, name: str, stated: Unit, step: str, values: np.ndarray, options: ReadOptions
 ) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from resources.files.body import listed
 from resources.files.clock import spacing_seconds
 from resources.files.series import FORMATS, PERIODS, Series, drop_repeats, index_of
 from resources.files.units import Unit
@@ -44,9 +45,22 @@ class Readings:
 
         unique = drop_repeats(keys, values, versions, conflict)
         notes = unique.notes(self.source, when)
+        # Empty cells at either end are no gap in the series, so they would pass unseen.
+        ends = np.unique(self.seconds[(self.seconds < seconds.min()) | (self.seconds > seconds.max())])
+        if len(ends) and self.step != "month":
+            notes.append(
+                Phrase(
+                    "{file}: {name} is empty at the start or the end: {times}.",
+                    file=self.source,
+                    name=name,
+                    times=listed(
+                        [*pd.to_datetime(ends[:6], unit="s").strftime(FORMATS[self.step]), *ends[6:]]
+                    ),
+                )
+            )
         periods = seconds[unique.kept].astype("datetime64[s]").astype(PERIODS[self.step]).astype(np.int64)
         periods, starts, counts = np.unique(periods, return_index=True, return_counts=True)
-        totals = np.add.reduceat(values[unique.kept], starts) if len(starts) else values
+        totals = np.add.reduceat(values[unique.kept], starts)
         versions = None if versions is None else versions[unique.kept][starts]
         site = {}
         if self.step == "hour" and self.members is None:

@@ -34,6 +34,7 @@ class Series:
     minute_offset (the minute past the hour at which values were taken), capacity_mw and tilt_deg.
     `basis` is "ideal" for ideal generation, "typical" for a typical year and "unnamed" for a column that
     could not be identified. `repeats` counts the values dropped; `versions` ranks XM's settlement versions.
+    `unread` names the other columns of numbers in its files that no series came from.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Series:
     repeats: int = 0
     basis: str = ""
     versions: np.ndarray | None = field(default=None, repr=False)
+    unread: tuple[str, ...] = ()
 
     @property
     def gaps(self) -> list[Gap]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from resources.errors import DataError
+from resources.files.body import listed
 from resources.files.filling import complete
 from resources.files.folder import read_file, read_folder
 from resources.files.options import ReadOptions
@@ -39,6 +40,8 @@ def survey(
         raise DataError(" ".join(reasons))
     found = {key: _filled(series, options) for key, series in folder.series.items()}
     notes = [note for series in found.values() for note in series.notes]
+    if unread := list(dict.fromkeys(name for series in found.values() for name in series.unread)):
+        notes.append(Phrase("Columns that were not used: {columns}.", columns=listed(unread, 8)))
     rows = [_describe(key, found[key]) for key in sorted(found)]
     return Survey(rows, list(dict.fromkeys([*notes, *folder.notes])), folder.refused, folder.fingerprint)
 
@@ -71,5 +74,6 @@ def _describe(key: str, series: Series) -> dict[str, Any]:
         "repeats": series.repeats,
         "basis": series.basis,
         "site": series.site,
+        "unread_columns": list(series.unread),
         "sources": list(series.sources),
     }

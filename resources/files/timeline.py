@@ -128,7 +128,11 @@ def stack_months(grid: Grid) -> tuple[Grid, np.ndarray] | None:
     Also gives the number that each new row had in the file.
     """
     for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        names = [cell_text(cell)[:200] for cell in row[:1000]]
+        names = [
+            cell[:200] if isinstance(cell, str) and not cell[:1].isdigit() else "" for cell in row[:1000]
+        ]
+        if sum(map(bool, names)) < 13:
+            continue
         months = [n for n, name in enumerate(names) if plain(name) in MONTHS]
         years = [n for n, name in enumerate(names) if header(name).is_any(_NAMES["year"])]
         if len(months) == 12 and years:

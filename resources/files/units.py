@@ -104,7 +104,7 @@ def plain(text: object) -> str:
 @lru_cache(maxsize=4096)
 def split_unit(text: str) -> tuple[str, Unit | None]:
     """The plain words of a text without its unit, and that unit."""
-    words = plain(text)
+    words = re.sub(r"\b([kmg]) wh\b|\b([kmg])w h\b", r"\1\2wh", plain(text))  # "kW-h" is energy
     for pattern, unit in _UNITS:
         if pattern.search(words):
             return " ".join(pattern.sub(" ", words).split()), unit

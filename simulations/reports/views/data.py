@@ -35,10 +35,13 @@ def show_report(found: Survey) -> Report:
     counts = [Column(key, key.title(), decimals=0) for key in ("count", "missing", "repeats")]
     sizes = [Column(key, key.title(), decimals=2) for key in ("mean", "min", "max")]
     span = [Column("from", "First"), Column("to", "Last")]
+    lacking: dict[str, list[str]] = {}
+    for row in rows:
+        lacking.setdefault(row["gaps_text"], []).append(row["name"])
     gaps = [
-        Phrase("Missing in {name}: {gaps}", name=row["name"], gaps=row["gaps_text"])
-        for row in rows
-        if row["gaps"]
+        Phrase("Missing in {name}: {gaps}", name=", ".join(names), gaps=text)
+        for text, names in lacking.items()
+        if text
     ]
     refused = [Phrase("Cannot be used: {reason}", reason=reason) for reason in found.refused]
     brief = [row | {"mean": _figure(row["mean"])} for row in rows]

@@ -51,3 +51,11 @@ def test_nothing_to_show(cli, write, path, message):
     write("bidder,price\nA,50\n", "bids.csv")
     run = cli("data", "show", path)
     assert (run.code, run.out, message in run.err) == (2, "", True)
+
+
+def test_an_unknown_column_and_an_empty_last_cell_are_pointed_out(cli, write):
+    path = write("Fecha;TRM;Presio\n2015-01-01;2400;150\n2015-01-02;;160\n")
+    assert cli("data", "show", path, "--json").json["notes"] == [
+        "file.csv: trm is empty at the start or the end: 2015-01-02.",
+        "Columns that were not used: Presio.",
+    ]

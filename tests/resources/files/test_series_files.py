@@ -271,3 +271,13 @@ def test_a_header_may_give_the_order_of_the_date(read):
 def test_a_local_time_beside_the_stamp_does_not_make_it_local(read):
     with pytest.raises(DataError, match="--timezone"):
         read("time,local_time,wind_speed (m/s)\n2015-01-01 05:00,2015-01-01 00:00,7")
+
+
+def test_options_meant_for_one_file_do_not_spoil_another(write, tmp_path):
+    hours = ",".join(f"Values_Hour{hour:02}" for hour in range(1, 25))
+    write(f"Id,Values_code,{hours},Date\nSistema,Sistema,{'7000000,' * 24}2015-01-01\n", "xm.csv")
+    write("fecha,gen_hidraulica\n2015-01-01,120000000\n2015-01-02,120000000\n", "hydro.csv")
+    write(table("Fecha,Valor", 150), "prices.csv")
+    found = read_folder([tmp_path], ReadOptions(series="spot", unit="COP/kWh,MWh")).series
+    means = {name: series.values.mean() for name, series in found.items()}
+    assert means == {"demand": 7000, "hydro_generation": 120_000, "spot": 150}
