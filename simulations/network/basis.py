@@ -22,7 +22,7 @@ from simulations.network.tables import Rows
 from simulations.settle import settle_hourly
 
 OUTPUT, OWN, COMMITMENT = "generation_mwh", "spot_usd_mwh", "commitment_spot_usd_mwh"
-EXAMPLE_PRICE_USD_MWH = 16.0  # close to the example's mean spot price
+EXAMPLE_PRICE_USD_MWH = 10.0  # close to the example's mean spot price
 _EXAMPLE_MW, _EXAMPLE_BUS, _EXAMPLE_YEARS = 300, 7, slice("2012", "2015")
 _APART_USD_MWH = 0.005
 _YEAR_KEYS = [

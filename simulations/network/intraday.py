@@ -176,6 +176,8 @@ def study_intraday(
         notes += read_notes
     day = trade_day(network.without(outages), stages[0], stages[1:], real, two_price=two_price)
 
+    if outages:
+        notes.append(f"Line {listed(outages)} is out all day.")
     if islanded := day.auctions[0].ideal.islanded_buses:
         notes.append(f"Islanded, with no price: bus {listed(islanded)}. Demand and units there are left out.")
     for stage, failed in _failures(day).groupby("stage", sort=False):

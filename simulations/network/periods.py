@@ -55,7 +55,7 @@ def read_periods(
         keys = keys.sort_values("timestamp", kind="stable")
     keys = keys.reset_index(drop=True)
 
-    names = [_name(row) for row in keys.to_dict("records")] or ["the one hour studied"]
+    names = [_name(row) for row in keys.to_dict("records")] if len(keys.columns) else ["the hour studied"]
     periods = network.periods(names, reserve_mw=reserve_mw)
     numbered = keys.assign(all=0, period=range(len(keys)))
     for kind, rows in tables.items():

@@ -59,7 +59,10 @@ def test_what_has_no_price_is_named(cli):
 def test_a_study_with_no_feasible_period_still_reports(cli):
     run = cli("market", "nodal", "--reserve", 10, "--out", "none.xlsx", "--json")
     assert prices(run.json) == [None] * 4 and run.json["cash"]["demand_pays_usd"] is None
-    assert "reserve of 10.0 MW exceeds" in cli("market", "nodal", "--reserve", 10).out
+    assert (
+        "No price for the hour studied: infeasible: reserve of 10.0 MW"
+        in cli("market", "nodal", "--reserve", 10).out
+    )
 
 
 def test_the_table_by_area_agrees_with_the_saved_periods(cli):
