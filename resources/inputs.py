@@ -100,7 +100,11 @@ def load_inputs(
         hourly_source("guajira_wind", real_years["wind"], zone_years),
     ]
     system_sources = [
-        *(monthly_source(key, column) for key, column in _SYSTEM_COLUMNS.items()),
+        *(
+            monthly_source(key, column)
+            for key, column in _SYSTEM_COLUMNS.items()
+            if hours.in_years(monthly[column], years).notna().any()
+        ),
         hourly_source("demand", real_years["demand"], hours.count_by_year(demand.index)),
     ]
     return Inputs(
@@ -199,8 +203,8 @@ def _monthly(
         notes.append(Phrase("Your PPI has another base than the baseline's, which is rescaled to meet it."))
     # Real and ideal generation, or two sets of rivers, would show a false step where they meet.
     for column in MONTHLY.keys() - {*_SETTLEMENT_COLUMNS.values(), "scarcity_cop_kwh"}:
-        if own[column].notna().any():
-            built_in[column] = float("nan")
+        unused = built_in if hours.in_years(own[column], years).notna().any() else own
+        unused[column] = float("nan")
     for key, column in _SETTLEMENT_COLUMNS.items() if found else ():
         borrowed = (own[column].isna() & built_in[column].notna()).reindex(
             _needed(key, years), fill_value=False

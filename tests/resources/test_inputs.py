@@ -203,3 +203,15 @@ def test_folders_with_no_whole_year_or_nothing_to_use_are_refused(tmp_path):
     write_spot(tmp_path, "2013-01-01", "2013-06-30")
     with pytest.raises(DataError, match="no whole calendar year"):
         load_inputs([tmp_path])
+
+
+@pytest.mark.parametrize(
+    ("year", "origin", "months"), [("2013", "Your files", 12), ("2009", "Baseline (XM)", 204)]
+)
+def test_inflows_come_whole_from_the_files_or_from_the_baseline(tmp_path, year, origin, months):
+    write_spot(tmp_path, f"{year}-01-01", f"{year}-12-31")
+    write(tmp_path, "inflow_energy_gwh", pd.date_range("2013-01-01", "2013-12-31"), 130.5)
+    inputs = load_inputs([tmp_path])
+    assert inputs.monthly["inflow_gwh"].count() == months
+    assert (inputs.monthly.at["2013-04-01", "inflow_gwh"] == pytest.approx(30 * 130.5)) == (year == "2013")
+    assert next(s.origin for s in inputs.system_sources if s.key == "inflow") == origin
