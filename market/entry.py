@@ -47,7 +47,6 @@ class Entry:
     merit_order: Effect
     strategic: Effect
     total: Effect
-    offer_change_cop_kwh: np.ndarray  # (day, plant)
 
 
 def simulate_entry(
@@ -75,8 +74,14 @@ def simulate_entry(
         for result in (market.dispatch(), market.dispatch(added_mw), market.dispatch(added_mw, revised))
     )
     counts = block_counts(len(market.days), seed)
-    effects = (_effect(a, b, counts) for a, b in ((first, second), (second, third), (first, third)))
-    return Entry(first, second, third, *effects, offer_change_cop_kwh=revised - offers)  # type: ignore[misc]
+    return Entry(
+        before=first,
+        same_offers=second,
+        revised_offers=third,
+        merit_order=_effect(first, second, counts),
+        strategic=_effect(second, third, counts),
+        total=_effect(first, third, counts),
+    )
 
 
 def stage_of(market: SpotMarket, result: Dispatch) -> Stage:

@@ -131,7 +131,11 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
     if kind == "offers":
         prices = [at for name in _OFFERS if (at := body.find(name)) is not None]
         offers = [_checked(body, at, convert(body, at, "offer_cop_kwh"), _DEAREST_COP_KWH) for at in prices]
-        frame["offer_cop_kwh"] = pd.DataFrame(offers).T.bfill(axis=1)[0]
+        frame["offer_cop_kwh"] = pd.DataFrame(np.column_stack(offers)).bfill(axis=1)[0]
+        if count := int(frame["offer_cop_kwh"].count() - np.isfinite(offers[0]).sum()):
+            column = body.headers[prices[0]].text
+            said = f"{grid.name}: {count:,} empty cells of '{column}' take the plant's other offer."
+            return kind, frame, [*body.notes, said]
     elif kind == "capacity":
         at = body.find(*_CAPACITY)
         assert at is not None
@@ -167,13 +171,13 @@ def _kind(body: Body, layout: Layout, columns: dict[str, int]) -> str:
 def _keys(body: Body, date_column: int, columns: dict[str, int], required: str) -> pd.DataFrame:
     """The row's number, day and names. Totals and remarks are left out."""
     days = read_stamps(body, date_column).days
-    undated = np.flatnonzero(days == NAT)
+    undated = np.flatnonzero(days == NAT).tolist()
     for position in undated:
         label = body.label(position)
         is_alone = sum(bool(cell_text(cell)) for cell in body.rows[position]) == 1
         if not (is_summary(label) or (is_alone and is_remark(label))):
             raise body.error(position, date_column, f"{body.shown(position, date_column)} is not a date.")
-    days = days[body.leave_out(undated.tolist())]
+    days = days[body.leave_out(undated)]
     frame = pd.DataFrame(
         {"row": body.row_numbers, "day": days.astype("datetime64[D]").astype("datetime64[s]")}
     )

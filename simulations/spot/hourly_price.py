@@ -7,17 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from resources.output import check_writable, write_csv
-from simulations.errors import InputError
-
-
-def check_hourly_path(path: Path | None) -> None:
-    """Refuse a file that cannot be written, before the work starts."""
-    if path is None:
-        return
-    if path.suffix.lower() != ".csv":
-        raise InputError(f"--hourly saves a CSV file, so its name must end in .csv: {path}")
-    check_writable(path)
+from resources.output import write_csv
 
 
 def save_hourly_price(price: pd.Series, path: Path | None) -> None:

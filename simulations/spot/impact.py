@@ -62,6 +62,7 @@ class Impact:
     plants: pd.DataFrame
     purchases: pd.DataFrame
     generation: pd.DataFrame
+    months: pd.DataFrame
     days: pd.DataFrame
     limits: tuple[str, ...]
 
@@ -70,7 +71,7 @@ class Impact:
         return self.case.hourly_price(self.entry.revised_offers.price_cop_kwh)
 
     def document(self) -> dict[str, Any]:
-        tables = ("fuels", "plants", "purchases", "generation", "days")
+        tables = ("fuels", "plants", "purchases", "generation", "months", "days")
         return (
             {"effects": self.effects.set_index("effect").to_dict("index"), "mean_price": self.prices}
             | self.case.describe()
@@ -138,6 +139,8 @@ def estimate_impact(
             for name, s in stages.items()
         }
     )
+    by_month = pd.DataFrame(daily).groupby(market.days.astype("datetime64[M]").astype(str)).mean()
+    changes = by_month.diff(axis=1).iloc[:, 1:].set_axis(["merit_order_cop_kwh", "strategic_cop_kwh"], axis=1)
     observed = np.isfinite(case.observed_cop_kwh).all(axis=1).any()
     return Impact(
         case=case,
@@ -153,6 +156,7 @@ def estimate_impact(
         plants=_plants(case, costs),
         purchases=pd.DataFrame(purchases),
         generation=generation[generation.drop(columns="fuel").any(axis=1)],
+        months=changes.reset_index(names="month"),
         days=pd.DataFrame({"day": market.days.astype(str)} | daily),
         limits=_limits(case, settings, costs, purchases),
     )

@@ -98,7 +98,19 @@ def build_market(
         sums = sums.reindex(pd.MultiIndex.from_product([index, firms]), fill_value=0.0)
         return sums.to_numpy(float).reshape(len(days), len(firms), 24)
 
-    takers = _price_takers(offers, declared, capacity, small_plants_share)
+    small = _without(capacity[~capacity["central"]], offers)
+    small = small.assign(**dict.fromkeys(HOURS, small_plants_share * small["capacity_mw"]))
+    # Run-of-river plants and plants under test declare their output and make no offer.
+    must_run = _without(_without(declared, offers), small)
+    if len(must_run):
+        mean_mw = (must_run.groupby("plant")[HOURS].sum().mean(axis=1) / len(days)).sort_values(
+            ascending=False
+        )
+        notes.append(
+            f"Plants that are available with no offer run first: {mean_mw.sum():,.0f} MW on average "
+            f"({listed(mean_mw.index.tolist(), 4)})."
+        )
+    takers = pd.concat([small, must_run]).fillna({"agent": ""})
     market = SpotMarket(
         days=days,
         plants=tuple(pairs.get_level_values(0)),
@@ -115,15 +127,6 @@ def build_market(
         unserved_cop_kwh=unserved_cop_kwh,
     )
     return market, notes
-
-
-def _price_takers(
-    offers: pd.DataFrame, declared: pd.DataFrame, capacity: pd.DataFrame, share: float
-) -> pd.DataFrame:
-    """Small plants at a share of capacity; and, as declared, large ones with no offer (run of river, tests)."""
-    small = _without(capacity[~capacity["central"]], offers)
-    small = small.assign(**dict.fromkeys(HOURS, share * small["capacity_mw"]))
-    return pd.concat([small, _without(_without(declared, offers), small)]).fillna({"agent": ""})
 
 
 def _without(table: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:

@@ -121,7 +121,8 @@ def _summarise(name: str, system: PowerSystem, run: SchemeRun, index: pd.Datetim
         }
     return RunSummary(
         name,
-        *RUNS[name],
+        scheme=RUNS[name][0],
+        scenario=RUNS[name][1],
         total=Indicators.over(list(years.values())),
         years=years,
         price_by_hour_usd_mwh=run.price_usd_mwh.reshape(-1, 24).mean(axis=0),

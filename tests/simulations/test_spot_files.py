@@ -89,6 +89,8 @@ def test_prices_unserved_energy_and_the_saved_hours(cli, folder):
     )
     assert (run.json["unserved_mwh"], run.json["unserved_hours"]) == (pytest.approx(2 * 59), 2)
     assert "baseline's is used" in run.err
+    assert "no offer run first: 30 MW on average (RIVER)" in run.err
+    assert "2 empty cells" in run.err
     saved = read_folder("p.csv").series["spot"].values
     assert saved[DAYS[0]].tolist() == [400.5] + [150.5] * 18 + [900] + [150.5] * 4
 

@@ -8,7 +8,7 @@ import typer
 
 from resources.files import ReadOptions
 from simulations.cli.options import Data, Hourly, Json, Out
-from simulations.cli.output import check_report_path, emit, progress, warn
+from simulations.cli.output import check_csv_paths, check_report_path, emit, progress, warn
 from simulations.cli.reading import with_read_options
 
 SmallPlants = Annotated[
@@ -38,12 +38,12 @@ def command(
     With none, it runs a synthetic market.
     """
     from simulations.reports.views.market_dispatch import report
-    from simulations.spot.hourly_price import check_hourly_path, save_hourly_price
+    from simulations.spot.hourly_price import save_hourly_price
     from simulations.spot.real_case import load_case
     from simulations.spot.rebuild import rebuild_price
 
     check_report_path(out)
-    check_hourly_path(hourly)
+    check_csv_paths(hourly, inputs=data or ())
     with progress("Reading files") as advance:
         case = load_case(
             data or (),
@@ -56,4 +56,4 @@ def command(
         warn(note)
     result = rebuild_price(case)
     save_hourly_price(result.hourly_price, hourly)
-    emit(report(result), result.document(), out=out, as_json=as_json)
+    emit(report(result), result.document(), out=out, as_json=as_json, saved=[hourly])

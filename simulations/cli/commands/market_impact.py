@@ -9,7 +9,7 @@ import typer
 from resources.files import ReadOptions
 from simulations.cli.commands.market_dispatch import SmallPlants, UnservedPrice
 from simulations.cli.options import Data, Hourly, Json, Out, Seed
-from simulations.cli.output import check_report_path, emit, progress, warn
+from simulations.cli.output import check_csv_paths, check_report_path, emit, progress, warn
 from simulations.cli.reading import with_read_options
 
 
@@ -40,12 +40,12 @@ def command(
     With none, it runs a synthetic market.
     """
     from simulations.reports.views.market_impact import report
-    from simulations.spot.hourly_price import check_hourly_path, save_hourly_price
+    from simulations.spot.hourly_price import save_hourly_price
     from simulations.spot.impact import ImpactSettings, estimate_impact
     from simulations.spot.real_case import load_case
 
     check_report_path(out)
-    check_hourly_path(hourly)
+    check_csv_paths(hourly, inputs=data or ())
     settings = ImpactSettings(wind, solar, purchases, draws, bandwidth, seed or 0)
     with progress("Reading files") as advance:
         case = load_case(
@@ -61,4 +61,4 @@ def command(
     with progress("Days dispatched") as advance:
         result = estimate_impact(case, settings, advance)
     save_hourly_price(result.hourly_price, hourly)
-    emit(report(result), result.document(), out=out, as_json=as_json)
+    emit(report(result), result.document(), out=out, as_json=as_json, saved=[hourly])

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from simulations.cli.options import Hourly, Json, Out
-from simulations.cli.output import check_report_path, emit, progress
+from simulations.cli.output import check_csv_paths, check_report_path, emit, progress
 
 
 def command(
@@ -32,12 +32,12 @@ def command(
 ) -> None:
     """Compare cost, LCOE and split pricing as renewables grow, hour by hour over 2016-2030."""
     from simulations.reports.views.market_schemes import report
-    from simulations.spot.hourly_price import check_hourly_path, save_hourly_price
+    from simulations.spot.hourly_price import save_hourly_price
     from simulations.spot.schemes import compare_schemes
 
     check_report_path(out)
-    check_hourly_path(hourly)
+    check_csv_paths(hourly)
     with progress("Schemes") as advance:
         study = compare_schemes(system, run, advance)
     save_hourly_price(study.hourly_price, hourly)
-    emit(report(study), study.document(), out=out, as_json=as_json)
+    emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])

@@ -64,7 +64,7 @@ def report(result: Rebuilt) -> Report:
         f"Merit-order dispatch: {case.label}",
         [fit, fuels, supply, *case.notes],
         [
-            Section("Summary", "The price, rebuilt from offers", [*case.notes, _METHOD, fit, daily, supply]),
+            Section("Summary", "The price, rebuilt from offers", [_METHOD, fit, *case.notes, daily, supply]),
             Section("Prices", "Observed and dispatched prices", prices),
             Section("Generation", "Generation", generation),
             sources_section(case),

@@ -66,14 +66,18 @@ def report(result: Impact) -> Report:
         result.fuels,
         note="" if case.synthetic else _PUBLISHED,
     )
-    by_stage = {label: result.days[f"{stage}_cop_kwh"].tolist() for stage, label in _STAGES.items()}
-    daily = Chart("Daily mean price", "line", "Day", "COP/kWh", result.days["day"].tolist(), by_stage)
+    by_effect = {
+        _EFFECTS[name]: result.months[f"{name}_cop_kwh"].tolist() for name in ("merit_order", "strategic")
+    }
+    monthly = Chart(
+        "Change in the mean price", "stacked", "Month", "COP/kWh", result.months["month"].tolist(), by_effect
+    )
     return Report(
         f"Impact of new wind and solar: {case.label}",
         [entrants, effects, fuels, *case.notes, *result.limits],
         [
             Section(
-                "Summary", "What the new plants change", [*case.notes, _METHOD, entrants, effects, daily]
+                "Summary", "What the new plants change", [_METHOD, entrants, effects, monthly, *case.notes]
             ),
             Section("Costs", "Marginal costs and markups", [fuels, *_costs(result)]),
             Section("Generation", "Generation and daily prices", _generation(result)),
