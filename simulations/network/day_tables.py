@@ -106,6 +106,8 @@ def _read_regulation(path: Path, network: Network, real: RealTime, options: Read
         mw, price = frame[f"{way}_mw"], frame[f"{way}_price_usd_mwh"]
         rows.refuse(mw < 0, f"{way}_mw cannot be negative")
         rows.refuse((mw > 0) & price.isna(), f"{way}_mw needs {way}_price_usd_mwh")
+        sized = frame["unit"].isin(frame.loc[mw.notna(), "unit"])
+        rows.refuse(price.notna() & ~sized, f"{way}_price_usd_mwh needs {way}_mw")
     for changes in _by_hour(frame):
         for column in _REGULATION:
             given = changes[changes[column].notna()]

@@ -137,6 +137,7 @@ def test_faults_in_a_network_are_named(cli, name, old, new, code, message):
         ("intraday", "--demand", "hour,demand_factor\n0,1\n", "row 2: hours run from 1"),
         ("intraday", "--offers", "stage,unit,max_mw\nsession_4,g1,1\n", "not 'session_4'"),
         ("intraday", "--balancing", "unit,up_mw\ng1,5\n", "up_mw needs up_price_usd_mwh"),
+        ("intraday", "--balancing", "unit,up_mw,up_price_usd_mwh\ng1,,9\n", "up_price_usd_mwh needs up_mw"),
     ],
 )
 def test_faults_in_a_table_of_changes_are_named(cli, command, flag, text, message):
