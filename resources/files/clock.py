@@ -77,9 +77,9 @@ def to_colombia(seconds: np.ndarray, zone: tzinfo, body: Body) -> np.ndarray:
 
 def spacing_seconds(seconds: np.ndarray, source: str) -> int:
     """The time between readings: an hour, or an even part of one."""
-    unique = np.unique(seconds)
-    if len(np.unique(unique % 3600)) == 1:
+    if (seconds % 3600 == seconds[0] % 3600).all():
         return 3600
+    unique = np.unique(seconds)
     steps, counts = np.unique(np.diff(unique), return_counts=True)
     spacing = min(int(steps[np.argmax(counts)]), 3600)
     phases = unique % spacing
