@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from auction.errors import AuctionError, require_amount, require_choice
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 RULEBOOKS = ("study", "proposal")
 PRODUCTS = ("mean-energy", "pay-as-generated", "pay-as-contracted", "merchant")

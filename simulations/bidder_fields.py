@@ -122,8 +122,8 @@ def draw_fields(deal: Deal) -> list[list[Bid]]:
     chunks = np.array_split(per_mw, 1 + len(wind) // 10_000, axis=1)
     price = (1 + settings.markup) * np.concatenate([_break_even_usd_mwh(deal, *chunk) for chunk in chunks])
     bids = [
-        Bid(f"Firm {int(firm * settings.firms) + 1}", *offer, "wind" if is_wind else "solar")
-        for firm, is_wind, *offer in zip(
+        Bid(f"Firm {int(firm * settings.firms) + 1}", bid, energy, "wind" if is_wind else "solar")
+        for firm, is_wind, bid, energy in zip(
             owner, wind, price.tolist(), (capacity_mw * yield_mwh_mw).tolist(), strict=True
         )
     ]

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from resources.files import ReadOptions
 from resources.phrase import Phrase
 from simulations.bidder_fields import Fields, clear_fields
 from simulations.deal import Deal, award
 from simulations.monte_carlo.risk import Risk, Spread
 from simulations.monte_carlo.run import Progress, risks_of
 from simulations.monte_carlo.workers import Compute
-from simulations.portfolio import Portfolio
-from simulations.scenario import with_settings
+from simulations.portfolio import load_portfolio
+from simulations.scenario import load_scenario, with_settings
 from simulations.scenario_schema import Scenario
 from simulations.simulation import warnings_of
 
@@ -42,8 +45,18 @@ class Comparison:
 
 
 def compare(
-    scenario: Scenario, portfolio: Portfolio, compute: Compute | None = None, progress: Progress | None = None
+    scenario: Scenario | str | Path = "alto",
+    *,
+    data: Sequence[Path | str] = (),
+    options: ReadOptions | None = None,
+    typical_year: bool = False,
+    compute: Compute | None = None,
+    progress: Progress | None = None,
 ) -> Comparison:
+    """Settle the scenario under every product, and clear its auctions over drawn fields of bidders."""
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    portfolio = load_portfolio(scenario, data, options, typical_year, progress)
     deals = {name: award(with_settings(scenario, settings), portfolio) for name, settings in OPTIONS.items()}
     risks = dict(zip(deals, risks_of(list(deals.values()), compute, progress), strict=True))
     deal = award(scenario, portfolio)

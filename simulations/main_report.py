@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from simulations.complementarity import analyse
 from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.workers import Compute
+from simulations.portfolio import STUDY_YEARS
+from simulations.reports import files
 from simulations.reports.model import Report
 from simulations.reports.views.simulation import report
 from simulations.simulation import Simulation, built_in_name, neighbours
-from simulations.validation import STUDY_YEARS, validate
+from simulations.validation import validate
+
+
+def save_report(result: Simulation, path: Path | str, *, lang: str = "en") -> None:
+    """Write a simulation's report to FILE.xlsx or FILE.html."""
+    files.check_path(Path(path))
+    files.save_report(main_report(result, selectors=Path(path).suffix.lower() == ".html"), path, lang=lang)
 
 
 def main_report(
@@ -24,11 +33,7 @@ def main_report(
     """`selectors` precomputes the grid that a page can switch between. `reading` goes into the record."""
     portfolio = result.deal.portfolio
     # The study can be compared only over its own years; other data are validated on the baseline.
-    inputs = (
-        portfolio.inputs
-        if portfolio.years == STUDY_YEARS == portfolio.inputs.zone_output.index.year.unique().tolist()
-        else None
-    )
+    inputs = portfolio.inputs if portfolio.years == STUDY_YEARS else None
     return report(
         result,
         analyse(portfolio, brief=True),

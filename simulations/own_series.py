@@ -28,7 +28,9 @@ def own_output_mwh(
     path = plant.generation_file or plant.weather_file
     assert path is not None
     output, notes = (
-        _metered(plant, path, options) if plant.generation_file else _modelled(plant, path, options)
+        _metered(plant, path, options)
+        if plant.generation_file
+        else _modelled(plant, path, options, typical_years)
     )
     output = hours.in_years(output, hours.whole_years(output))
     if output.empty:
@@ -70,9 +72,11 @@ def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series,
     return output, [*found[0].notes, *notes]
 
 
-def _modelled(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
+def _modelled(
+    plant: Plant, path: Path, options: ReadOptions, typical_years: Sequence[int]
+) -> tuple[pd.Series, list[Phrase]]:
     model = plant.solar or plant.wind or (SolarPlant() if plant.technology == "solar" else WindPlant())
-    result = plant_output(path, model, options)
+    result = plant_output(path, model, options, typical_years)
     return result.output_per_mw * plant.capacity_mw, list(result.notes)
 
 

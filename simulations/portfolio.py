@@ -22,6 +22,7 @@ from simulations.errors import InputError
 from simulations.own_series import own_index, own_output_mwh
 from simulations.scenario_schema import Plant, Scenario
 
+STUDY_YEARS = list(range(2000, 2016))
 _ZONES_OF_SOURCE = {"solar": {1, 2, 3, 4}, "santander_wind": {5}, "guajira_wind": {6}}
 
 
@@ -70,19 +71,19 @@ def load_portfolio(
 ) -> Portfolio:
     options = options or ReadOptions()
     inputs = load_inputs([Path(item) for item in data], options, typical_year=typical_year, progress=progress)
-    return build_portfolio(scenario, inputs, options, typical_year)
+    return build_portfolio(scenario, inputs, options)
 
 
-def build_portfolio(
-    scenario: Scenario, inputs: Inputs, options: ReadOptions | None = None, typical_year: bool = False
-) -> Portfolio:
+def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | None = None) -> Portfolio:
     options = options or ReadOptions()
     plants = tuple(plant for plant in scenario.plants if plant.capacity_mw)
     zones = {plant.zone for plant in plants}
     sources = [s for s in inputs.sources if s.key not in _ZONES_OF_SOURCE or zones & _ZONES_OF_SOURCE[s.key]]
-    notes = [note for note in inputs.notes if any(zones) or note not in inputs.zone_notes]
+    notes = list(inputs.notes)
     digest = hashlib.sha256(inputs.fingerprint.encode())
-    first, last = scenario.history.first_year or 0, scenario.history.last_year or 9999
+    # The baseline's 2016 is there for the second El Niño window; its history is the study's.
+    first = scenario.history.first_year or 0
+    last = scenario.history.last_year or (9999 if inputs.real_years["spot"] else STUDY_YEARS[-1])
     priced = inputs.spot_usd_mwh.index.year.unique().tolist()
     wanted = [year for year in priced if first <= year <= last]
     if not wanted:
@@ -97,7 +98,7 @@ def build_portfolio(
             outputs[plant.name] = inputs.zone_output[plant.zone] * plant.capacity_mw
             annual_mwh[plant.name] = zone_annual[plant.zone] * plant.capacity_mw
             continue
-        output, source, own_notes = own_output_mwh(plant, options, wanted if typical_year else ())
+        output, source, own_notes = own_output_mwh(plant, options, wanted if inputs.typical_year else ())
         outputs[plant.name], annual_mwh[plant.name] = output, output.groupby(output.index.year).sum()
         sources.append(source)
         notes += own_notes
@@ -110,7 +111,7 @@ def build_portfolio(
             f"No whole year has both prices ({hours.year_spans(wanted)}) and every plant's generation ({spans}). "
             "Add data for the same years, or use --typical-year to repeat each plant's typical year."
         )
-    if years != [year for year in wanted if not any(zones) or year in zone_annual.index]:
+    if years != wanted:
         notes.append(
             Phrase(
                 "Left out, because some plant has no generation for them: {years}. --typical-year would add them.",
@@ -122,7 +123,7 @@ def build_portfolio(
         index, source = own_index(scenario.contract.index_file, options)
         sources.append(source)
         digest.update(index.to_csv().encode())
-    digest.update(repr((years, typical_year)).encode())
+    digest.update(repr((years, inputs.typical_year)).encode())
     spot = hours.in_years(inputs.spot_usd_mwh, years)
     generation = pd.DataFrame({name: output.reindex(spot.index) for name, output in outputs.items()})
     return Portfolio(

@@ -33,7 +33,7 @@ def contract_prices(
         factor *= index_factors(index, years, contract.base_year, str(contract.index_file or PPI_NAME))
     if contract.currency == "COP":
         factor *= peso_factors(monthly["trm_cop_usd"], years, contract.base_year)
-    cxc_usd_mwh = np.zeros(len(years))
+    cxc_usd_mwh: Array = np.zeros(len(years))
     if reliability is not None and reliability.price_usd_mwh:
         cxc_usd_mwh = reliability.price_usd_mwh * index_factors(
             monthly["ppi"], years, reliability.base_year, PPI_NAME

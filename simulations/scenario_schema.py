@@ -59,8 +59,8 @@ class AuctionSettings(Settings):
 class ContractSettings(Settings):
     product: Literal["mean-energy", "pay-as-generated", "pay-as-contracted", "merchant"] = "mean-energy"
     rulebook: Literal["study", "proposal"] = "study"
-    term_years: Whole = Field(20, ge=1, le=MAX_TERM_YEARS)
-    guarantee_months: Number = Field(2.0, ge=0, le=1200)
+    term_years: Whole = Field(default=20, ge=1, le=MAX_TERM_YEARS)
+    guarantee_months: Number = Field(default=2.0, ge=0, le=1200)
     spread: Literal["hours", "months"] = "hours"
     fund: Literal["shared", "separate"] = "shared"
     block_starts: tuple[Whole, ...] = (0, 7, 17)
@@ -102,30 +102,30 @@ class HistorySettings(Settings):
 
 
 class MonteCarloSettings(Settings):
-    paths: Whole = Field(10_000, ge=1, le=MAX_PATHS)
-    seed: Whole = Field(1, ge=0)
+    paths: Whole = Field(default=10_000, ge=1, le=MAX_PATHS)
+    seed: Whole = Field(default=1, ge=0)
     sampling: Literal["runs", "years"] = "runs"
-    run_months: Number = Field(24.0, ge=1)
-    oni_bandwidth: Number = Field(0.5, ge=0.05)
+    run_months: Number = Field(default=24.0, ge=1)
+    oni_bandwidth: Number = Field(default=0.5, ge=0.05)
     level_usd_mwh: Positive | None = None
     level_log_sd: Annotated[Number, Field(ge=0, le=2)] | None = None
     level_persistence: Share = 0.9
-    risk_tolerance: Number = Field(0.05, gt=0, lt=1)
+    risk_tolerance: Number = Field(default=0.05, gt=0, lt=1)
 
 
 class StressSettings(Settings):
-    spot_level: Number = Field(1.0, gt=0, le=100)
-    spot_drift: Number = Field(0.0, ge=-0.5, le=0.5)
-    el_nino: Number = Field(1.0, gt=0)
-    degradation: Number = Field(0.0, ge=0, le=0.2)
+    spot_level: Number = Field(default=1.0, gt=0, le=100)
+    spot_drift: Number = Field(default=0.0, ge=-0.5, le=0.5)
+    el_nino: Number = Field(default=1.0, gt=0)
+    degradation: Number = Field(default=0.0, ge=0, le=0.2)
     outage_probability: Share = 0.0
-    outage_months: Whole = Field(3, ge=1, le=120)
-    late_months: Whole = Field(0, ge=0, le=12 * MAX_TERM_YEARS)
+    outage_months: Whole = Field(default=3, ge=1, le=120)
+    late_months: Whole = Field(default=0, ge=0, le=12 * MAX_TERM_YEARS)
     late_plants: tuple[str, ...] = ()
-    commitment: Number = Field(1.0, gt=0, le=10)
+    commitment: Number = Field(default=1.0, gt=0, le=10)
     commitment_exceeded: Annotated[Number, Field(gt=0, lt=1)] | None = None
     default_buyer: str | None = None
-    default_from_year: Whole = Field(1, ge=1, le=MAX_TERM_YEARS)
+    default_from_year: Whole = Field(default=1, ge=1, le=MAX_TERM_YEARS)
 
 
 class FinanceSettings(Settings):
@@ -135,13 +135,13 @@ class FinanceSettings(Settings):
     solar_opex_usd_kw_year: Amount = 12.0
     wind_capex_usd_kw: Positive = 1400.0
     wind_opex_usd_kw_year: Amount = 40.0
-    debt_share: Number = Field(0.6, ge=0, lt=1)
+    debt_share: Number = Field(default=0.6, ge=0, lt=1)
     debt_rate: Share = 0.05
-    debt_years: Whole = Field(15, ge=1)
-    tax_rate: Number = Field(0.35, ge=0, lt=1)
-    depreciation_years: Whole = Field(15, ge=1)
+    debt_years: Whole = Field(default=15, ge=1)
+    tax_rate: Number = Field(default=0.35, ge=0, lt=1)
+    depreciation_years: Whole = Field(default=15, ge=1)
     target_return: Share = 0.08
-    target_debt_cover: Number = Field(1.2, gt=0, le=10)
+    target_debt_cover: Number = Field(default=1.2, gt=0, le=10)
     guarantee_cost_rate: Share = 0.02
     balancing_cost_usd_mwh: Amount = 0.0
 
@@ -149,9 +149,9 @@ class FinanceSettings(Settings):
 class FieldSettings(Settings):
     """The illustrative fields of bidders that `auction compare` draws. A pair is a range, drawn uniformly."""
 
-    draws: Whole = Field(1000, ge=1, le=100_000)
-    projects: Whole = Field(30, ge=0, le=2000)
-    firms: Whole = Field(10, ge=1, le=2000)
+    draws: Whole = Field(default=1000, ge=1, le=100_000)
+    projects: Whole = Field(default=30, ge=0, le=2000)
+    firms: Whole = Field(default=10, ge=1, le=2000)
     wind_share: Share = 0.5
     solar_mw: tuple[Positive, Positive] = (20.0, 200.0)
     wind_mw: tuple[Positive, Positive] = (50.0, 300.0)
@@ -228,7 +228,7 @@ class Buyer(Settings):
 class Scenario(Settings):
     name: Name
     plants: tuple[Plant, ...] = Field(max_length=MAX_PLANTS)
-    buyers: tuple[Buyer, ...] = Field((), max_length=500)
+    buyers: tuple[Buyer, ...] = Field(default=(), max_length=500)
     auction: AuctionSettings = Field(default_factory=AuctionSettings)
     contract: ContractSettings = Field(default_factory=ContractSettings)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)

@@ -93,7 +93,7 @@ def sweep(
     portfolios = {}
     for cell in cells:
         if portfolio_key(cell) not in portfolios:
-            portfolios[portfolio_key(cell)] = build_portfolio(cell, inputs, options, typical_year)
+            portfolios[portfolio_key(cell)] = build_portfolio(cell, inputs, options)
     deals = [award(cell, portfolios[portfolio_key(cell)]) for cell in cells]
     keys = [_identity(deal) for deal in deals]
     done = _read_resume(resume_file)

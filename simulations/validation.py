@@ -16,10 +16,9 @@ from settlement.close import pool
 from settlement.rules import Array
 from simulations.deal import Deal, award
 from simulations.errors import InputError
-from simulations.portfolio import build_portfolio
+from simulations.portfolio import STUDY_YEARS, build_portfolio
 from simulations.scenario import BUILT_IN, load_scenario
 
-STUDY_YEARS = list(range(2000, 2016))
 SLIP_YEARS = (2004, 2008, 2012)
 SLIP_ZONE = 6
 TOLERANCE = 0.10
@@ -68,7 +67,7 @@ def validate(inputs: Inputs | None = None, scenarios: Sequence[str] = BUILT_IN) 
     inputs = inputs or load_inputs()
     deals = {}
     for name in scenarios:
-        scenario = load_scenario(name, {"auction.delta_usd_mwh": 0})
+        scenario = load_scenario(name, {"auction.delta_usd_mwh": 0, "history.last_year": STUDY_YEARS[-1]})
         deals[name] = award(scenario, build_portfolio(scenario, inputs))
         if deals[name].portfolio.years != STUDY_YEARS:
             raise InputError(
@@ -95,7 +94,7 @@ def validate(inputs: Inputs | None = None, scenarios: Sequence[str] = BUILT_IN) 
 
 def _figures(close: YearClose, deal: Deal) -> dict[tuple[str, str], Array]:
     """(zone, item) -> its total on each path, by the study's own definitions."""
-    figures = {}
+    figures: dict[tuple[str, str], Array] = {}
     zones = [str(plant.zone) for plant in deal.plants]
     for names, view in ((zones, close), (["pooled"], pool(close, deal.energy_mwh))):
         balance, guarantee = view.spot_balance_usd, view.guarantee_usd(deal.rules.guarantee_months)

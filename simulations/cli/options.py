@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from simulations.cli.settings import option
+
 
 class Lang(StrEnum):
     en = "en"
@@ -24,7 +26,7 @@ Data = Annotated[
     list[Path] | None,
     typer.Option("--data", metavar="DIR", help="A folder of your own data files. May be repeated."),
 ]
-Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Seed of the random draws.")]
+Seed = Annotated[int | None, option("--seed", min=0)]
 ScenarioName = Annotated[
     str, typer.Option("--scenario", metavar="NAME", help="alto, medio, bajo, or your own FILE.toml.")
 ]
@@ -34,21 +36,13 @@ Hourly = Annotated[
 ]
 TypicalYear = Annotated[
     bool,
-    typer.Option("--typical-year", help="Outside 2000-2015, give the built-in zones their typical year."),
-]
-Delta = Annotated[
-    float | None,
-    typer.Option("--delta", metavar="USD", help="Premium that buyers pay into the demand trust, USD/MWh."),
-]
-Guarantee = Annotated[
-    float | None,
-    typer.Option("--guarantee", metavar="MONTHS", help="Guarantee, in months of contract value (default 2)."),
-]
-Rules = Annotated[
-    str | None,
     typer.Option(
-        "--rules", metavar="study|proposal", help="Rulebook that closes a short year (default study)."
+        "--typical-year",
+        help="Repeat a typical year of generation over the years that have prices and lack it.",
     ),
 ]
+Delta = Annotated[float | None, option("--delta")]
+Guarantee = Annotated[float | None, option("--guarantee")]
+Rules = Annotated[str | None, option("--rules")]
 Energy = Annotated[float, typer.Option("--energy", metavar="MWH", help="Energy committed each year, MWh.")]
 Price = Annotated[float, typer.Option("--price", metavar="USD", help="Contract price, USD/MWh.")]

@@ -30,12 +30,15 @@ class Flag(NamedTuple):
 _CONTRACT, _RISK, _STRESS = "Contract", "Monte Carlo", "Stresses"
 FLAGS = {
     "--delta": Flag(
-        "auction.delta_usd_mwh", float, "USD", "Impose this premium for the demand trust, USD/MWh."
+        "auction.delta_usd_mwh",
+        float,
+        "USD",
+        "Premium for the demand trust, USD/MWh. In an auction, it overrides the clock.",
     ),
     "--guarantee": Flag(
-        "contract.guarantee_months", float, "MONTHS", "Guarantee, in months of contract value."
+        "contract.guarantee_months", float, "MONTHS", "Guarantee, in months of contract value (2)."
     ),
-    "--rules": Flag("contract.rulebook", str, "study|proposal", "Rulebook that closes a short year."),
+    "--rules": Flag("contract.rulebook", str, "study|proposal", "Rulebook that closes a short year (study)."),
     "--product": Flag(
         "contract.product",
         str,
@@ -130,6 +133,10 @@ Scheduler = Annotated[
 ]
 
 
+def option(name: str, **more: Any) -> Any:
+    return typer.Option(name, metavar=FLAGS[name].metavar, help=FLAGS[name].help, **more)
+
+
 def with_settings_flags(
     only: Collection[str] | None = None, without: Collection[str] = (), repeatable: bool = False
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -137,7 +144,7 @@ def with_settings_flags(
     options: dict[str, tuple[Any, Any]] = {
         name: (
             list[flag.kind] if repeatable else flag.kind,  # type: ignore[name-defined]
-            typer.Option(name, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.panel),
+            option(name, rich_help_panel=flag.panel),
         )
         for name, flag in FLAGS.items()
         if name not in without and (only is None or name in only)

@@ -89,14 +89,14 @@ def _with_el_nino_share(
     def tilted(log_tilt: float) -> tuple[float, Array, list[Array]]:
         weights = np.exp(log_tilt * np.roll(el_nino, -1, axis=1).T)
         weighted = [step * weight for step, weight in zip(steps, weights, strict=True)]
-        ahead, result = _leading_vector(reduce(np.matmul, weighted)), []
+        ahead, result = _leading_vector(reduce(np.matmul, weighted)), list[Array]()
         for step in reversed(weighted):
             step, ahead = step * ahead, step @ ahead
             result.insert(0, step / ahead[:, None])
         start = state = _leading_vector(reduce(np.matmul, result).T)
         share = 0.0
         for month, step in enumerate(result):
-            share += state @ el_nino[:, month] / 12
+            share += float(state @ el_nino[:, month]) / 12
             state = state @ step
         return share, start, result
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from settlement import run_fund
 from settlement.ledger import paid_within_year_mwh
@@ -54,7 +56,7 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
     settled = Settled(paths, design.terms)
     close, fund = settled.close, run_fund(settled.close, rules.delta_usd_mwh)
     drawn, uncovered = close.guarantee_use_usd(rules.guarantee_months)
-    yearly = {
+    yearly: dict[str, NDArray[Any]] = {
         "case": close.case,
         "cxc_usd": close.cxc_usd,
         "unpaid_usd": settled.unpaid_usd,

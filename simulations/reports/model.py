@@ -81,7 +81,7 @@ class Chart:
     x_label: str
     y_label: str
     x: Sequence[Any]
-    series: Mapping[str, Sequence[Any]]
+    series: Mapping[Any, Sequence[Any]]  # by name: a string or a Phrase
     percent: bool = False
 
 

@@ -9,7 +9,7 @@ from simulations.comparison import compare
 @pytest.fixture(scope="module")
 def products(deal_of):
     deal = deal_of({"field.draws": 5})
-    return compare(deal.scenario, deal.portfolio).products.set_index("product")
+    return compare(deal.scenario).products.set_index("product")
 
 
 def test_gains_and_losses_sum_to_zero_under_every_product(products):

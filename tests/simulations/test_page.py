@@ -1,8 +1,7 @@
 import pytest
 
-from simulations.main_report import main_report
+from simulations import save_report
 from simulations.monte_carlo.run import risks_of
-from simulations.reports.files import save_report
 from simulations.simulation import simulate_deal
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -38,7 +37,7 @@ def opened(program):
 def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_path):
     settings = {"monte_carlo.paths": 300, "auction.delta_usd_mwh": 1}
     result = simulate_deal(deal_of(settings))
-    save_report(main_report(result, selectors=True), tmp_path / "r.html")
+    save_report(result, tmp_path / "r.html")
     page = opened(tmp_path / "r.html")
 
     def shown():
@@ -73,5 +72,5 @@ def test_a_name_with_markup_stays_text(opened, cli, tmp_path):
     page = opened(tmp_path / "r.html")
     page.locator("select").nth(2).select_option(label="0")
     assert all(name in page.inner_text("main") for name in names)
-    assert names[1] in page.locator("#s0 .xtick").all_text_contents()
+    assert "onerror=alert(2)>" in "".join(page.locator("#s0 .xtick").all_text_contents())
     assert page.locator("main img, main script, [onclick]").count() == 0

@@ -107,7 +107,8 @@ def test_the_what_if_sheet_follows_the_engine(deal_of, tmp_path, program, fixed,
         "contract.rulebook": rulebook,
     }
     engine, rows = deal_of(fixed | changed).settle(), list(sheet.values)
-    keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd guarantee_usd guarantee_drawn_usd uncovered_usd"
+    keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd "
+    keys += "guarantee_usd guarantee_drawn_usd uncovered_usd"
     expected = engine.annual[keys.split()].to_numpy(dtype=float)
     assert [row[8:17] for row in rows[25:121]] == [pytest.approx(tuple(row), abs=0.01) for row in expected]
     expected = engine.fund[["extra_charge_usd", "closing_balance_usd"]].to_numpy()

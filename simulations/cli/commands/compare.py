@@ -30,13 +30,18 @@ def command(
     """
     from simulations.comparison import compare
     from simulations.monte_carlo.workers import Compute
-    from simulations.portfolio import load_portfolio
     from simulations.reports.views import comparison as view
 
     chosen, compute = scenario_with(scenario, settings), Compute(workers, scheduler)
     output.check_report_path(out)
     with output.progress("Comparing", lang) as advance:
-        portfolio = load_portfolio(chosen, data or (), read_options, typical_year, advance)
-        result = compare(chosen, portfolio, compute, advance)
+        result = compare(
+            chosen,
+            data=data or (),
+            options=read_options,
+            typical_year=typical_year,
+            compute=compute,
+            progress=advance,
+        )
     output.warn_all(result.warnings, lang)
     output.emit(view.report(result), view.document(result), out=out, as_json=as_json, lang=lang)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from html import escape
+from textwrap import wrap
 from typing import Any
 
 from simulations.reports.language import Language
@@ -14,12 +15,20 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
     def text(words: str) -> str:
         return escape(words, quote=False)  # plotly reads a subset of HTML in its labels
 
+    def title(label: str) -> dict[str, Any]:
+        return {"text": text(language.text(label)), "font": {"size": 11}, "standoff": 6}
+
     x = [cell_value(value) for value in chart.x]
     categories = chart.kind not in ("xy", "scatter") and (
         chart.kind != "line" or not all(isinstance(value, int | float) for value in x)
     )
     if categories:
-        x = [text(language.cell(value)) for value in x]
+        x = [
+            "<br>".join(
+                map(text, wrap(language.cell(value), 12, break_long_words=False, break_on_hyphens=False))
+            )
+            for value in x
+        ]
     traces = []
     for number, (name, values) in enumerate(chart.series.items()):
         trace = {"name": text(language.name(name)), "x": x, "y": [_rounded(value) for value in values]}
@@ -33,7 +42,7 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
     layout = {
         "xaxis": axis
         | {
-            "title": {"text": text(language.text(chart.x_label))},
+            "title": title(chart.x_label),
             "type": "category" if categories else "linear",
             "showgrid": False,
             "zeroline": False,
@@ -42,7 +51,7 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
         | ({"nticks": 12} if len(x) > 24 else {}),
         "yaxis": axis
         | {
-            "title": {"text": text(language.text(chart.y_label))},
+            "title": title(chart.y_label),
             "tickformat": ".1~%" if chart.percent else ",~f",
             "hoverformat": ".1%" if chart.percent else ",.2f",
         },
@@ -50,7 +59,7 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
         "showlegend": len(traces) > 1,
         "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#" + MUTED},
+        "font": {"family": "system-ui, sans-serif", "size": 11, "color": "#" + MUTED},
         "separators": ",." if language.code == "es" else ".,",
         "dragmode": False,  # so that a finger scrolls the page
     }

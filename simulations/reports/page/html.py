@@ -122,7 +122,7 @@ class _Page:
         if isinstance(block, Facts):
             items = "".join(
                 f"<div><dt>{self.text(fact.label)}</dt><dd>{self.cell(fact.value, fact.unit, fact.decimals)} "
-                f"<small>{'' if fact.unit == '%' else self.text(fact.unit)}</small></dd></div>"
+                f"<small>{'' if fact.unit == '%' or fact.value is None else self.text(fact.unit)}</small></dd></div>"
                 for fact in block.items
             )
             return f"<h3>{self.text(block.title)}</h3><dl>{items}</dl>"

@@ -69,5 +69,7 @@ def fund(risk: Risk) -> Chart:
 
 
 def returns(risk: Risk) -> Chart:
-    series = _by_percentile([contract.finance and contract.finance.irr for contract in risk.contracts])
+    series = _by_percentile(
+        [contract.finance.irr if contract.finance else None for contract in risk.contracts]
+    )
     return Chart("Return on equity", "bar", "Contract", "Real IRR", _names(risk), series, True)

@@ -1,0 +1,88 @@
+"""The cost of one path: against settling its hours with NumPy and, with finance, against NREL-PySAM.
+
+PySAM is not a dependency: `pip install NREL-PySAM` to run the second part.
+"""
+
+import numpy as np
+from timing import best_seconds, show
+
+from simulations.deal import Deal, award
+from simulations.monte_carlo.fit import design_of, fit_world
+from simulations.monte_carlo.outcomes import Settled
+from simulations.monte_carlo.run import risks_of, run_monte_carlo
+from simulations.monte_carlo.world import Paths
+from simulations.portfolio import load_portfolio
+from simulations.scenario import load_scenario
+
+PATHS = 20_000
+
+
+def hours_of_path(deal: Deal, paths: Paths) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each year of the first path as (contract, hour) generation and hourly prices. Not timed."""
+    month_of_hour = (12 * (deal.times.year - 2000) + deal.times.month - 1).to_numpy()
+    world, years = paths.world, []
+    value_column = world.columns()[1].start
+    for year in range(world.years):
+        hours, spot = [], []
+        for month in paths.months[year, :, 0]:
+            at = np.flatnonzero(month_of_hour == month)
+            detrending = world.table[month, value_column] / (
+                deal.generation_mwh[at, 0] @ deal.spot_usd_mwh[at]
+            )
+            hours.append(at)
+            spot.append(deal.spot_usd_mwh[at] * detrending * paths.level_usd_mwh[0, year])
+        years.append((deal.generation_mwh[np.concatenate(hours)].T.copy(), np.concatenate(spot)))
+    return years
+
+
+def settle_hours(years: list, energy: np.ndarray, price: np.ndarray) -> np.ndarray:
+    """The study's rulebook over the hours: spot trades, hourly payments and the year's close."""
+    incomes = []
+    for generation, spot in years:
+        committed = energy[:, None] / len(spot)
+        balance = ((generation - committed) * spot).sum(axis=1)
+        to_date = generation.cumsum(axis=1)
+        paid = np.minimum(to_date, committed * np.arange(1, len(spot) + 1))
+        met = to_date[:, -1] >= energy
+        incomes.append(paid[:, -1] * price + np.where(met == (balance >= 0), balance, 0))
+    return np.array(incomes)
+
+
+def singleowner_seconds(generation_mwh: np.ndarray, capacity_mw: float) -> float:
+    from PySAM import Singleowner
+
+    model = Singleowner.default("WindPowerSingleOwner")
+    model.FinancialParameters.analysis_period = 20
+    model.FinancialParameters.system_capacity = model.SystemOutput.system_capacity = 1000 * capacity_mw
+    model.SystemOutput.gen = (1000 * generation_mwh[:8760]).tolist()
+    model.SystemOutput.degradation = [0]
+    model.Lifetime.system_use_lifetime_output = 0
+    return best_seconds(model.execute, repeats=9)
+
+
+def main() -> None:
+    scenario = load_scenario("alto", {"monte_carlo.paths": PATHS})
+    deal = award(scenario, load_portfolio(scenario))
+    paths = Paths(fit_world(deal), 0)
+    settled, years = Settled(paths, design_of(deal).terms), hours_of_path(deal, paths)
+    by_hours = lambda: settle_hours(years, settled.energy_mwh, settled.price_usd_mwh)  # noqa: E731
+    np.testing.assert_allclose(by_hours(), (settled.close.payment_usd + settled.close.kept_usd)[0], rtol=1e-9)
+
+    # Ours is the whole run: fitting, drawing, closing, the fund, guarantees and the summaries.
+    hourly = best_seconds(by_hours, repeats=30)
+    path = best_seconds(lambda: list(run_monte_carlo([deal], with_finance=False))) / PATHS
+    print(f"hours with NumPy: {hourly * 1e3:.2f} ms; our path: {path * 1e6:.1f} us; results equal")
+    show("hours with NumPy / our path", hourly / path, at_least=200)
+
+    contract_path = best_seconds(lambda: risks_of([deal])) / PATHS / len(deal.contracts)
+    try:
+        sam = singleowner_seconds(deal.generation_mwh[:, 5], deal.capacity_mw[5])
+    except ImportError:
+        print("NREL-PySAM is not installed: its comparison was not run")
+        return
+    print(f"Singleowner: {sam * 1e3:.1f} ms; our contract-path with finance: {contract_path * 1e6:.1f} us")
+    show("Singleowner / our contract-path", sam / contract_path, at_least=1000)
+
+
+if __name__ == "__main__":
+    main()
