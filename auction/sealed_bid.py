@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import fsum, inf
+from math import inf
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,28 +46,41 @@ class SaleRules:
         return bid.new_plant and bid.price_usd_mwh < (self.reserve_price_usd_mwh or inf)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sale:
-    """The result. `merit_order` holds every bid, and `awarded_mwh` what each one won."""
+    """The result. `order` ranks the bids; `awarded_mwh` and `paid_usd_mwh` follow that ranking."""
 
     rules: SaleRules
-    merit_order: tuple[Bid, ...]
-    awarded_mwh: tuple[float, ...]
-    awards: tuple[Award, ...]
+    bids: tuple[Bid, ...]
+    order: NDArray[np.intp]
+    awarded_mwh: NDArray[np.float64]
+    paid_usd_mwh: NDArray[np.float64]
+
+    @cached_property
+    def merit_order(self) -> tuple[Bid, ...]:
+        return tuple(self.bids[position] for position in self.order.tolist())
+
+    @cached_property
+    def awards(self) -> tuple[Award, ...]:
+        results = zip(self.order.tolist(), self.paid_usd_mwh.tolist(), self.awarded_mwh.tolist(), strict=True)
+        return tuple(
+            Award(self.bids[position], price, energy) for position, price, energy in results if energy
+        )
 
     @cached_property
     def energy_mwh(self) -> float:
-        return fsum(self.awarded_mwh)
+        return float(self.awarded_mwh.sum())
 
     @property
     def mean_price_usd_mwh(self) -> float | None:
         """Weighted by energy; None when nothing was awarded."""
-        value_usd = fsum(award.price_usd_mwh * award.energy_mwh for award in self.awards)
-        return value_usd / self.energy_mwh if self.awards else None
+        return (
+            float((self.paid_usd_mwh * self.awarded_mwh).sum()) / self.energy_mwh if self.energy_mwh else None
+        )
 
     def require_awards(self) -> None:
         """Say why nothing was awarded, if that is so."""
-        if self.awards:
+        if self.energy_mwh:
             return
         new = [bid for bid in self.merit_order if bid.new_plant]
         if not self.merit_order:
@@ -87,11 +101,11 @@ class Sale:
 
 def clear_sealed_bid(bids: Sequence[Bid], rules: SaleRules) -> Sale:
     """Accept bids in merit order: by price, then larger energy, then name."""
-    price = np.array([bid.price_usd_mwh for bid in bids], dtype=float)
-    energy = np.array([bid.energy_mwh for bid in bids], dtype=float)
+    price = np.fromiter(map(attrgetter("price_usd_mwh"), bids), float, len(bids))
+    energy = np.fromiter(map(attrgetter("energy_mwh"), bids), float, len(bids))
     order = _merit_order(bids, price, energy)
     energy = energy[order]
-    waiting = np.array([rules.admits(bid) for bid in bids], dtype=bool)[order]
+    waiting = np.fromiter(map(rules.admits, bids), bool, len(bids))[order]
     target = rules.target_mwh or inf
     won = np.zeros(len(bids))
 
@@ -109,13 +123,10 @@ def clear_sealed_bid(bids: Sequence[Bid], rules: SaleRules) -> Sale:
     if fitting < len(queue) and rules.marginal != "reject" and room > target * TOLERANCE:
         won[queue[fitting]] = room if rules.marginal == "split" else energy[queue[fitting]]
 
-    winners = np.flatnonzero(won)
-    paid = price[order][winners]
-    if rules.pricing == "uniform" and len(winners):
-        paid[:] = paid.max()
-    ranked = tuple(map(bids.__getitem__, order.tolist()))
-    awards = map(Award, map(ranked.__getitem__, winners.tolist()), paid.tolist(), won[winners].tolist())
-    return Sale(rules, ranked, tuple(won.tolist()), tuple(awards))
+    paid = price[order] * (won > 0)
+    if rules.pricing == "uniform":
+        paid = paid.max(initial=0.0) * (won > 0)
+    return Sale(rules, tuple(bids), order, won, paid)
 
 
 def _merit_order(

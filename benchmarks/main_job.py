@@ -8,10 +8,12 @@ from timing import MAIN_JOB, best_seconds, command_seconds, run_auction, run_pyt
 from auction import Bid, SaleRules, clear_sealed_bid
 
 
-def clearing_seconds(count: int) -> float:
+def clearing_seconds(count: int, result: str) -> float:
     chance = random.Random(1)
     bids = [Bid(f"Bidder {n}", chance.uniform(30, 70), chance.uniform(1, 100)) for n in range(count)]
-    return best_seconds(lambda: clear_sealed_bid(bids, SaleRules(25 * count, 65)), repeats=15)
+    return best_seconds(
+        lambda: getattr(clear_sealed_bid(bids, SaleRules(25 * count, 65)), result), repeats=15
+    )
 
 
 def main() -> None:
@@ -23,7 +25,12 @@ def main() -> None:
     show("48-cell sweep / main job", command_seconds("sweep") / single, at_most=6)
     show("comparison / main job", command_seconds("compare", "--out", "c.xlsx") / single, at_most=5)
     show("page with selectors / main job", command_seconds(*MAIN_JOB, "--out", "r.html", repeats=1) / single)
-    show("clearing 100,000 / 10,000 bids", clearing_seconds(100_000) / clearing_seconds(10_000), at_most=12)
+    cleared, listed = (
+        clearing_seconds(100_000, result) / clearing_seconds(10_000, result)
+        for result in ("mean_price_usd_mwh", "awards")
+    )
+    show("clearing 100,000 / 10,000 bids", cleared, at_most=12)
+    show("the same, also making an object of every award", listed)
     if "--quick" in sys.argv:
         return
     one_core, peaks = (*MAIN_JOB, "--workers", 1, "--no-report", "--paths"), []

@@ -49,14 +49,16 @@ def settle_hours(years: list, energy: np.ndarray, price: np.ndarray) -> np.ndarr
 
 
 def singleowner_seconds(generation_mwh: np.ndarray, capacity_mw: float) -> float:
+    """`generation_mwh` is one year of hours, which it repeats, or all twenty."""
     from PySAM import Singleowner
 
     model = Singleowner.default("WindPowerSingleOwner")
     model.FinancialParameters.analysis_period = 20
     model.FinancialParameters.system_capacity = model.SystemOutput.system_capacity = 1000 * capacity_mw
-    model.SystemOutput.gen = (1000 * generation_mwh[:8760]).tolist()
+    model.SystemOutput.gen = model.SystemOutput.system_pre_curtailment_kwac = (1000 * generation_mwh).tolist()
+    model.SystemOutput.annual_energy_pre_curtailment_ac = 1000 * generation_mwh[:8760].sum()
     model.SystemOutput.degradation = [0]
-    model.Lifetime.system_use_lifetime_output = 0
+    model.Lifetime.system_use_lifetime_output = int(len(generation_mwh) > 8760)
     return best_seconds(model.execute, repeats=9)
 
 
@@ -76,12 +78,14 @@ def main() -> None:
 
     contract_path = best_seconds(lambda: risks_of([deal])) / PATHS / len(deal.contracts)
     try:
-        sam = singleowner_seconds(deal.generation_mwh[:, 5], deal.capacity_mw[5])
+        wind = np.concatenate([generation[5, :8760] for generation, _ in years])
+        sam, repeated = (singleowner_seconds(hours, deal.capacity_mw[5]) for hours in (wind, wind[:8760]))
     except ImportError:
         print("NREL-PySAM is not installed: its comparison was not run")
         return
     print(f"Singleowner: {sam * 1e3:.1f} ms; our contract-path with finance: {contract_path * 1e6:.1f} us")
-    show("Singleowner / our contract-path", sam / contract_path, at_least=1000)
+    show("Singleowner on the path's 20 years / our contract-path", sam / contract_path, at_least=1000)
+    show("Singleowner on one year repeated / our contract-path", repeated / contract_path, at_least=1000)
 
 
 if __name__ == "__main__":

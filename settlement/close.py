@@ -1,11 +1,14 @@
 """The year close, over arrays of (path, year, contract). History, Monte Carlo and sweeps all use it.
 
+Arrays are kept in Fortran order: NumPy is several times faster along a thousand paths than along six contracts.
+
 SER Colombia (2017): the `study` rulebook is annex 8.1.3, the `proposal` rulebook section 4.3.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +17,25 @@ from settlement.rules import Array, Rules
 
 # Relative to the contract's energy or value: rounding noise must never change a case.
 TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class IncomeCurve:
+    """Income at `ratio` times the price: scaled x ratio + fixed + min(gain, withheld x ratio).
+
+    `capped` is (gain, withheld): under the proposal, a short year keeps its gain up to its withheld payment.
+    """
+
+    scaled_usd: Array
+    fixed_usd: Array
+    capped: tuple[Array, Array] | None = None
+
+    def in_year(self, year: int, ratio: Array) -> Array:
+        income = self.scaled_usd[:, year] * ratio
+        income += self.fixed_usd[:, year]
+        if self.capped:
+            income += np.minimum(self.capped[0][:, year], self.capped[1][:, year] * ratio)
+        return income
 
 
 @dataclass(frozen=True)
@@ -34,30 +56,36 @@ class YearClose:
     kept_usd: Array  # K, the part of T that stays with the generator
     cxc_usd: Array
 
-    @property
+    @cached_property
     def generator_income_usd(self) -> Array:
         return self.payment_usd + self.cxc_usd + self.kept_usd
 
-    @property
+    @cached_property
+    def transfer_usd(self) -> Array:
+        """What passes from the generator's trust to demand's; negative in case 2."""
+        return self.spot_balance_usd - self.kept_usd
+
+    @cached_property
     def owed_usd(self) -> Array:
         """What the generator owes the spot market at the close."""
         return np.maximum(-self.kept_usd, 0.0)
 
-    def income_at(self, price_ratio: Array) -> Array:
-        """The generator's income had its price been `price_ratio` times what it is."""
-        kept = self.kept_usd
+    def income_curve(self) -> IncomeCurve:
+        """How the generator's income would have changed with its price."""
         if self.rules.product == "mean-energy" and self.rules.rulebook == "proposal":
-            kept = _kept(self.short, self.spot_balance_usd, self.withheld_usd * price_ratio)
-        return self.payment_usd * price_ratio + self.cxc_usd + kept
+            gain = np.maximum(self.spot_balance_usd, 0.0) * self.short
+            fixed = self.cxc_usd + self.kept_usd - np.minimum(gain, self.withheld_usd)
+            return IncomeCurve(self.payment_usd, fixed, (gain, self.withheld_usd))
+        return IncomeCurve(self.payment_usd, self.cxc_usd + self.kept_usd)
 
     def delta_usd(self, delta_usd_mwh: float) -> Array:
-        return self.delivered_mwh * self.price_factor * delta_usd_mwh
+        return np.multiply(self.delivered_mwh, self.price_factor * delta_usd_mwh, order="F")
 
     def demand_trust_change_usd(self, delta_usd_mwh: float) -> Array:
-        return self.withheld_usd + (self.spot_balance_usd - self.kept_usd) + self.delta_usd(delta_usd_mwh)
+        return self.withheld_usd + self.transfer_usd + self.delta_usd(delta_usd_mwh)
 
     def guarantee_usd(self, months: float) -> Array:
-        return months / 12 * self.nominal_value_usd
+        return np.multiply(months / 12, self.nominal_value_usd, order="F")
 
     def guarantee_use_usd(self, months: float) -> tuple[Array, Array]:
         """What is drawn from the guarantee, and what is left uncovered."""
@@ -82,7 +110,7 @@ def close_year(
     price = factor * price_usd_mwh
     nominal = energy_mwh * price
     noise_usd = TOLERANCE * energy_mwh * np.maximum(price, 1.0)
-    balance = spot_balance_usd * (np.abs(spot_balance_usd) > noise_usd) + 0.0
+    balance = spot_balance_usd * (np.abs(spot_balance_usd) > noise_usd)
     short = generation_mwh < energy_mwh * (1 - TOLERANCE)
 
     if rules.product == "merchant":
@@ -144,9 +172,7 @@ def _decide(
     """The case, 1 to 4, and K. Other products have no transfers: their case only describes the year."""
     bar_usd: Array | float = withheld_usd * short if rules.rulebook == "proposal" else 0.0
     case = 1 + 2 * short.astype(np.int8) + (balance_usd < bar_usd - noise_usd)
-    return case, _kept(short, balance_usd, bar_usd) if rules.product == "mean-energy" else balance_usd
-
-
-def _kept(short: NDArray[np.bool_], balance_usd: Array, bar_usd: Array | float) -> Array:
+    if rules.product != "mean-energy":
+        return case, balance_usd
     # A full year keeps any gain and no loss. A short year keeps any loss, and gains up to the bar.
-    return np.minimum(balance_usd, bar_usd) * short + np.maximum(balance_usd, 0.0) * ~short
+    return case, np.where(short, np.minimum(balance_usd, bar_usd), np.maximum(balance_usd, 0.0))

@@ -5,12 +5,15 @@ Conventions are numpy-financial's: the investment falls at time 0 and each year'
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import islice
 
 import numpy as np
 import numpy_financial as npf
 
+from settlement.close import IncomeCurve
 from settlement.irr import irr
 from settlement.rules import Array
 
@@ -49,7 +52,7 @@ class Appraisal:
 
 
 def appraise(
-    income_at: Callable[[Array], Array],
+    income: IncomeCurve,
     generation_mwh: Array,
     guarantee_usd: Array,
     price_usd_mwh: Array,
@@ -57,7 +60,7 @@ def appraise(
     opex_usd_year: Array,
     terms: Financing,
 ) -> Appraisal:
-    """`income_at(ratio)` is the income of each (path, year, contract) at `ratio` times the price."""
+    """The first three are by (path, year, contract), the next three by contract."""
     paths, years, contracts = generation_mwh.shape
     debt_years, written_off_years = min(terms.debt_years, years), min(terms.depreciation_years, years)
     period = np.arange(1, years + 1)[:, None]
@@ -72,38 +75,45 @@ def appraise(
     carrying_usd = terms.guarantee_cost_rate * guarantee_usd
     equity_usd = capex_usd - debt_usd
 
-    def cash_before_debt(ratio: Array) -> Array:
-        cash = income_at(ratio[:, None]) - running_usd
-        cash -= carrying_usd * ratio[:, None]
-        # Losses carry forward: tax falls only on cumulative profit above its earlier peak.
-        profit, taxed = np.zeros_like(ratio), np.zeros_like(ratio)
-        for year in range(years):
-            profit += cash[:, year]
-            profit -= deductions_usd[year]
-            peak = np.maximum(taxed, profit)
-            cash[:, year] -= terms.tax_rate * (peak - taxed)
-            taxed = peak
-        return cash
-
+    operating = replace(
+        income, scaled_usd=income.scaled_usd - carrying_usd, fixed_usd=income.fixed_usd - running_usd
+    )
     outlay_usd = equity_usd + _present_value(service_usd[None], terms.target_return)
 
-    def npv_usd(cash: Array) -> Array:
-        return _present_value(cash, terms.target_return) - outlay_usd
+    def cash_before_debt(ratio: Array) -> Iterator[Array]:
+        # Losses carry forward: `untaxed` stays below zero until later profits use them up.
+        untaxed = np.zeros_like(ratio)
+        for year in range(years):
+            cash = operating.in_year(year, ratio)
+            untaxed += cash
+            untaxed -= deductions_usd[year]
+            taxable = np.maximum(untaxed, 0.0)
+            untaxed -= taxable
+            taxable *= terms.tax_rate
+            cash -= taxable
+            yield cash
 
-    def cover(cash: Array) -> Array:
-        return cash[:, :debt_years].min(axis=1) / (service_usd[0] if terms.debt_share else np.nan)
+    def npv_usd(cash: Iterable[Array]) -> Array:
+        return (
+            sum(flow * (1 + terms.target_return) ** -year for year, flow in enumerate(cash, 1)) - outlay_usd
+        )
+
+    def cover(cash: Iterable[Array]) -> Array:
+        return reduce(np.minimum, islice(cash, debt_years)) / (service_usd[0] if terms.debt_share else np.nan)
 
     one = np.ones((paths, contracts), order="F")
-    cash, dearer_cash = cash_before_debt(one), cash_before_debt(1.2 * one)
+    cash, dearer_cash = list(cash_before_debt(one)), list(cash_before_debt(1.2 * one))
 
-    def bid_usd_mwh(gap: Callable[[Array], Array]) -> Array:
+    def bid_usd_mwh(gap: Callable[[Iterable[Array]], Array]) -> Array:
         ratio = _secant(
-            lambda ratio: gap(cash_before_debt(ratio)), one, gap(cash), 1.2 * one, gap(dearer_cash)
+            lambda ratio: gap(cash_before_debt(ratio)), 1.2 * one, gap(dearer_cash), one, gap(cash)
         )
         return ratio * price_usd_mwh
 
     flows = np.empty((years + 1, contracts, paths))
-    flows[0], flows[1:] = -equity_usd[:, None], (cash - service_usd).transpose(1, 2, 0)
+    flows[0] = -equity_usd[:, None]
+    for year in range(years):
+        flows[year + 1] = (cash[year] - service_usd[year]).T
     energy = _present_value(generation_mwh, terms.cost_of_capital)
     cost = capex_usd + _present_value(running_usd + carrying_usd, terms.cost_of_capital)
     return Appraisal(
@@ -127,7 +137,7 @@ def _present_value(yearly: Array, rate: float) -> Array:
 def _secant(gap: Callable[[Array], Array], x0: Array, gap0: Array, x1: Array, gap1: Array) -> Array:
     """Where a rising, piecewise-linear gap is zero: 0 if it is met at a price of zero, NaN if never."""
     for _ in range(_MAX_SECANT_STEPS):
-        moving = (np.abs(gap1) > 1e-7) & ~((x1 == 0) & (gap1 > 0)) & np.isfinite(x1)
+        moving = (np.abs(gap1) > 1e-6) & ~((x1 == 0) & (gap1 > 0)) & np.isfinite(x1)
         if not moving.any():
             return np.where(np.isnan(gap1), np.nan, x1)
         with np.errstate(invalid="ignore", divide="ignore"):

@@ -28,7 +28,7 @@ class Fund:
 
 def run_fund(close: YearClose, delta_usd_mwh: float) -> Fund:
     """Take each year's inflows, then pay its claims. A separate fund carries nothing over."""
-    transfer = close.spot_balance_usd - close.kept_usd
+    transfer = close.transfer_usd
     inflows = [close.delta_usd(delta_usd_mwh), np.maximum(transfer, 0.0), close.withheld_usd]
     claims = np.maximum(-transfer, 0.0)
     total_inflows = tuple(inflow.sum(axis=-1) for inflow in inflows)
@@ -50,7 +50,7 @@ def run_fund(close: YearClose, delta_usd_mwh: float) -> Fund:
 
 def smallest_delta_usd_mwh(close: YearClose) -> Array:
     """For each path, the lowest delta with which demand never gets an extra charge."""
-    deficit, per_delta = -close.demand_trust_change_usd(0.0), close.delta_usd(1.0)
+    deficit, per_delta = -close.transfer_usd - close.withheld_usd, close.delta_usd(1.0)
     if close.rules.fund == "shared":
         deficit, per_delta = deficit.sum(axis=-1).cumsum(axis=1), per_delta.sum(axis=-1).cumsum(axis=1)
     needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > 0)

@@ -16,6 +16,7 @@ import pandas as pd
 
 from auction import Auctions, Bid, DemandStep, Sale, SaleRules, clear_clock, clear_sealed_bid
 from auction.bids import TOLERANCE
+from settlement.close import IncomeCurve
 from settlement.finance import appraise
 from settlement.rules import Array
 from simulations.deal import Deal, demand_steps
@@ -139,7 +140,7 @@ def _break_even_usd_mwh(
     value_usd = yearly_mwh * trial_usd_mwh
     guarantee_usd = deal.rules.guarantee_months / 12 * value_usd
     appraisal = appraise(
-        lambda ratio: value_usd * ratio + cxc_usd,
+        IncomeCurve(value_usd, np.broadcast_to(cxc_usd, value_usd.shape)),
         yearly_mwh,
         guarantee_usd,
         trial_usd_mwh,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -73,14 +73,16 @@ def build_app(first_word: str = "") -> typer.Typer:
 
 
 def _add(app: typer.Typer, name: str, module: str, panel: str | None = None) -> None:
-    if find_spec(f"simulations.cli.commands.{module}"):
-        app.command(name, rich_help_panel=panel)(import_module(f"simulations.cli.commands.{module}").command)
+    app.command(name, rich_help_panel=panel)(import_module(f"simulations.cli.commands.{module}").command)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     # Parallel work is by process. Threads of the linear-algebra library would only fight over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:
+        # A workbook is many small objects that live to the end; sweeping them often is wasted work.
+        gc.set_threshold(100_000)
     output.prepare_streams()
     output.command_words.set(("auction", *words))
     try:

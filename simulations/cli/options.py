@@ -10,6 +10,9 @@ import typer
 
 from simulations.cli.settings import option
 
+ENERGY_HELP = "Energy committed each year, MWh."
+LATITUDE_HELP = "Of the site. A weather file may state its own."
+
 
 class Lang(StrEnum):
     en = "en"
@@ -44,5 +47,5 @@ TypicalYear = Annotated[
 Delta = Annotated[float | None, option("--delta")]
 Guarantee = Annotated[float | None, option("--guarantee")]
 Rules = Annotated[str | None, option("--rules")]
-Energy = Annotated[float, typer.Option("--energy", metavar="MWH", help="Energy committed each year, MWh.")]
+Energy = Annotated[float, typer.Option("--energy", metavar="MWH", help=ENERGY_HELP)]
 Price = Annotated[float, typer.Option("--price", metavar="USD", help="Contract price, USD/MWh.")]

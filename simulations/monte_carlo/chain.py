@@ -26,17 +26,25 @@ class Chain:
     def draw(self, generator: np.random.Generator, months: int, paths: int) -> NDArray[np.intp]:
         """Positions in history, as (month, path). A shorter term gets the start of the same paths."""
         chance = generator.random((months, paths))
-        stay, history = self.onward[:, 0].copy(), len(self.onward)
-        following = (np.arange(history) + 1) % history
-        drawn = np.empty((months, paths), dtype=np.intp)
-        drawn[0] = 12 * np.searchsorted(self.start, chance[0], side="right")
-        for step in range(1, months):
-            now = drawn[step - 1]
-            following.take(now, out=drawn[step], mode="clip")
-            jumping = (chance[step] >= stay.take(now)).nonzero()[0]
-            years_on = (chance[step, jumping, None] < self.onward.take(now[jumping], axis=0)).argmax(axis=1)
-            drawn[step, jumping] = (now[jumping] + 1 + 12 * years_on) % history
-        return drawn
+        history = len(self.onward)
+        # A path is at (shift + step) in history, and only a jump changes its shift. Jumps are rare, so every
+        # path's first is taken at once, then every path's second, and so on.
+        shift = 12 * np.searchsorted(self.start, chance[0], side="right")
+        moves = np.ones((months, paths), dtype=np.int32)
+        moves[0] = shift
+        path, step = np.nonzero(self.onward[:, 0].min() <= chance[1:].T)
+        count = np.bincount(path, minlength=paths)
+        first = np.cumsum(count) - count
+        for turn in range(count.max()):
+            who = np.flatnonzero(count > turn)
+            when = step[first[who] + turn]
+            ahead = self.onward[(shift[who] + when) % history]
+            jump = 12 * (chance[when + 1, who, None] < ahead).argmax(axis=1)
+            shift[who] += jump
+            moves[when + 1, who] += jump
+        for month in range(1, months):
+            moves[month] += moves[month - 1]
+        return (np.arange(moves[-1].max() + 1) % history).take(moves)
 
 
 def build_chain(oni: Array, run_months: float | None, bandwidth: float, el_nino_factor: float = 1.0) -> Chain:

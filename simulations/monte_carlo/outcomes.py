@@ -7,7 +7,7 @@ per cell. In (path, contract + 1) arrays the last column is the total, or "any c
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -103,14 +103,16 @@ class Settled:
         )
 
     def _price_factor(self) -> Array:
-        """What a unit of the contract's price is worth in constant dollars, as (path, year, 1)."""
-        factor = np.ones(self.paths.months[:, 0].shape)
+        """What a unit of the contract's price is worth in constant dollars, as (path, year, 1) or constant."""
+        factor: Array = np.ones((1, 1))
         if self.terms.index_log_changes is not None:
-            factor *= np.exp(
+            factor = factor * np.exp(
                 self.paths.accumulated(np.array(self.terms.index_log_changes))[:, INDEX_MONTH - 1]
             )
         if self.terms.trm_log_changes is not None:
-            factor *= np.exp(-self.paths.accumulated(np.array(self.terms.trm_log_changes))).mean(axis=1)
+            factor = factor * np.exp(-self.paths.accumulated(np.array(self.terms.trm_log_changes))).mean(
+                axis=1
+            )
         return factor.T[..., None]
 
     @cached_property
@@ -180,12 +182,11 @@ class Settled:
         }
 
     def finance(self, months: float, costs: Costs) -> Outcomes:
-        def income_at(ratio: Array) -> Array:
-            income = self.close.income_at(ratio)
-            return income - self.unpaid_usd * ratio if self.terms.unpaid_share else income
-
+        income = self.close.income_curve()
+        if self.terms.unpaid_share:
+            income = replace(income, scaled_usd=income.scaled_usd - self.unpaid_usd)
         appraisal = appraise(
-            income_at,
+            income,
             self.close.generation_mwh,
             self.close.guarantee_usd(months),
             self.price_usd_mwh * (np.nan if self.terms.rules.product == "merchant" else 1.0),

@@ -111,18 +111,17 @@ def rank_of(percentile: float, count: int) -> int:
 
 
 def spread(values: Array, missing_as: float = -np.inf) -> Spread:
-    ordered = np.sort(values, axis=None)
-    missing = len(ordered) - int(np.searchsorted(ordered, np.nan))
-    if missing:
-        ordered[-missing:] = missing_as
-        ordered = np.roll(ordered, missing) if missing_as < 0 else ordered
-    tail = ceil(TAIL * len(ordered))
-    percentiles = [ordered[rank_of(percentile, len(ordered))] for percentile in (5, 50, 95)]
+    ordered = values.flatten("K")
+    missing = np.isnan(ordered)
+    ordered[missing] = missing_as
+    tail, ranks = ceil(TAIL * len(ordered)), [rank_of(percentile, len(ordered)) for percentile in (5, 50, 95)]
+    ordered.partition(sorted({*ranks, tail - 1, len(ordered) - tail}))  # a third of the time of sorting
+    percentiles = ordered[ranks]
     mean, p5, p50, p95, low, high = (
         float(value) + 0.0 if np.isfinite(value) else None
         for value in (ordered.mean(), *percentiles, ordered[:tail].mean(), ordered[-tail:].mean())
     )
-    return Spread(mean, p5, p50, p95, low, high, missing / len(ordered))
+    return Spread(mean, p5, p50, p95, low, high, float(missing.mean()))
 
 
 def smallest_enough(ordered_needs: Array, tolerance: float) -> float | None:

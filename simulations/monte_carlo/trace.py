@@ -91,7 +91,9 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
             "spot_usd_mwh": sums.mean_spot_usd_mwh(rules),
             "generation_mwh": sums.generation_mwh,
             "committed_mwh": delivered,
-            "payment_usd": paid * settled.price_usd_mwh * close.price_factor[path, year],
+            "payment_usd": paid
+            * settled.price_usd_mwh
+            * np.broadcast_to(close.price_factor, close.case.shape)[path, year],
             "spot_balance_usd": balance,
         } | {name: values[path, year] * december for name, values in yearly.items()}
         years.append({name: np.broadcast_to(values, committed.shape) for name, values in columns.items()})

@@ -116,4 +116,5 @@ def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
 def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio):
     rules = {"rulebook": rulebook, "product": product}
     expected = closed(years, price=50 * ratio, **rules).generator_income_usd
-    assert closed(years, **rules).income_at(np.array(ratio)) == pytest.approx(expected, abs=1e-4)
+    curve = closed(years, **rules).income_curve()
+    assert [curve.in_year(year, ratio).item() for year in range(6)] == flat(expected)

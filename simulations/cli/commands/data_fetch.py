@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from simulations.cli.options import Json
+from simulations.cli.options import LATITUDE_HELP, Json
 from simulations.cli.output import emit, progress, warn
 from simulations.errors import InputError
 
@@ -52,9 +52,7 @@ def command(
             "plant_generation, plants.",
         ),
     ] = None,
-    latitude: Annotated[
-        float | None, typer.Option(metavar="DEGREES", help="Of a site, for its weather.")
-    ] = None,
+    latitude: Annotated[float | None, typer.Option(metavar="DEGREES", help=LATITUDE_HELP)] = None,
     longitude: Annotated[float | None, typer.Option(metavar="DEGREES", help="Negative in Colombia.")] = None,
     as_json: Json = False,
     timeout: Annotated[float, _seconds("timeout", "Longest wait for one reply.")] = 120,

@@ -9,8 +9,9 @@ import typer
 
 from resources.files import ReadOptions
 from simulations.cli import output
-from simulations.cli.options import Data, Hourly, Json, Out
+from simulations.cli.options import LATITUDE_HELP, Data, Hourly, Json, Out, TypicalYear
 from simulations.cli.reading import with_read_options
+from simulations.cli.settings import FLAGS
 from simulations.errors import InputError
 
 
@@ -42,7 +43,7 @@ def command(
         float, typer.Option(metavar="MW", help="Capacity; for solar, the modules' (DC).")
     ] = 1.0,
     losses: Annotated[Number, typer.Option(metavar="FRACTION", help="Default: solar 0.1408, wind 0.")] = None,
-    latitude: Annotated[Number, _solar("--latitude", "DEG", "Default: the file's.")] = None,
+    latitude: Annotated[Number, _solar("--latitude", "DEG", LATITUDE_HELP)] = None,
     longitude: Annotated[Number, _solar("--longitude", "DEG", "Negative in Colombia.")] = None,
     mount: Annotated[str | None, _solar("--mount", "fixed|tracker", "Default fixed.")] = None,
     tilt_deg: Annotated[Number, _solar("--tilt", "DEG", "Default 39.")] = None,
@@ -54,7 +55,7 @@ def command(
         Number, _solar("--inverter", "FRACTION", "Efficiency. Default 0.96.")
     ] = None,
     degradation_per_year: Annotated[
-        Number, _solar("--degradation", "FRACTION", "Default 0.005 a year.")
+        Number, _solar("--degradation", "FRACTION", FLAGS["--degradation"].help)
     ] = None,
     temperature_coefficient_per_c: Annotated[
         Number, _solar("--heat-coefficient", "FRACTION", "Default -0.0037 per °C.")
@@ -77,9 +78,7 @@ def command(
     ] = None,
     shear_exponent: Annotated[Number, _wind("--shear", "EXPONENT", "Default 1/7.")] = None,
     air_density_kg_m3: Annotated[Number, _wind("--air-density", "KG/M3", "Default 1.225.")] = None,
-    typical_year: Annotated[
-        bool, typer.Option("--typical-year", help="Repeat a typical-year file over the years with prices.")
-    ] = False,
+    typical_year: TypicalYear = False,
     data: Data = None,
     hourly: Hourly = None,
     out: Out = None,

@@ -9,7 +9,7 @@ import typer
 
 from resources.files import ReadOptions
 from simulations.cli import output
-from simulations.cli.options import Hourly, Json, Out
+from simulations.cli.options import ENERGY_HELP, Hourly, Json, Out
 from simulations.cli.reading import with_read_options
 from simulations.cli.settings import Settings, with_settings_flags
 from simulations.errors import InputError
@@ -36,9 +36,7 @@ def command(
     *,
     energy: Annotated[
         float | None,
-        typer.Option(
-            "--energy", metavar="MWH", help="Energy committed each year, MWh. By default, mean output."
-        ),
+        typer.Option("--energy", metavar="MWH", help=ENERGY_HELP, show_default="mean output"),
     ] = None,
     price: Annotated[
         float | None, typer.Option("--price", metavar="USD", help="Contract price, USD/MWh.")

@@ -119,7 +119,7 @@ def charts(auctions: Auctions) -> list[Chart]:
     awarded: list[float | None] = []
     rejected: list[float | None] = []
     total_gwh, every = 0.0, 1 + len(sale.merit_order) // _CHART_STEPS
-    for number, (bid, won_mwh) in enumerate(zip(sale.merit_order, sale.awarded_mwh, strict=True)):
+    for number, (bid, won_mwh) in enumerate(zip(sale.merit_order, sale.awarded_mwh.tolist(), strict=True)):
         for energy_mwh, is_won in ((won_mwh, True), (bid.energy_mwh - won_mwh, False)):
             if energy_mwh > 0 and number % every == 0:
                 x += [total_gwh, total_gwh + energy_mwh / 1e3]
@@ -162,7 +162,7 @@ def _bids(sale: Sale) -> Table:
             "awarded_mwh": won_mwh,
             "outcome": _outcome(sale, bid, won_mwh),
         }
-        for bid, won_mwh in zip(sale.merit_order, sale.awarded_mwh, strict=True)
+        for bid, won_mwh in zip(sale.merit_order, sale.awarded_mwh.tolist(), strict=True)
     ]
     return Table("Bids in merit order", columns, rows, sheet="Bids")
 
