@@ -122,7 +122,7 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
     if not kind:
         said = f"{grid.name} was skipped: neither its title nor its name says availability or contract sales."
         return ("", pd.DataFrame(), [said]) if layout.wide else None
-    for name in {"offers": ["agent"], "capacity": ["agent", "fuel", "dispatch"]}.get(kind, []):
+    for name in ("agent", "fuel", "dispatch") if kind == "capacity" else ("agent",):
         if name not in columns:
             raise DataError(f"{grid.name}: a table of {KINDS[kind]} needs the column '{_NAMES[name][0]}'.")
 

@@ -122,6 +122,7 @@ def test_purchases_and_generation_are_not_taken_for_sales_and_availability(folde
         ("a.csv", "PAIPA", "GUAVIO", "row 2 and a.csv, row 3 give different values for GUAVIO on 2013-03-01"),
         ("a.csv", "PAIPA", "", "row 3, column Recurso: the value is missing"),
         ("a.csv", "2013-03-02,DUAL", "2013-03-32,DUAL", "row 7.*not a date"),
+        ("b.csv", "Código Agente", "Otro", "needs the column 'codigo agente'"),
         ("b.csv", " (kW)", "", "states no unit"),
         ("b.csv", "(kW)", "(MW)", "too large for its unit"),
         ("c.csv", "Tipo de Despacho", "Otro", "needs the column 'tipo de despacho'"),

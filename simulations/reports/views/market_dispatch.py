@@ -36,7 +36,7 @@ def report(result: Rebuilt) -> Report:
     )
     supply = Table(
         "More supply in every hour, with offers unchanged",
-        (Column("added_mw", "Added", "MW", 0), Column("price_change_cop_kwh", "Mean price", "COP/kWh", 1)),
+        (Column("added_mw", "Added", "MW", 0), Column("price_change_cop_kwh", "Price change", "COP/kWh", 1)),
         result.more_supply,
     )
     months = result.months

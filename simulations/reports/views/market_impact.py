@@ -53,7 +53,7 @@ def report(result: Impact) -> Report:
             Column("effect", "Effect"),
             Column("price_cop_kwh", "Price", "COP/kWh", 2),
             Column("error_cop_kwh", "Std. error", "COP/kWh", 2),
-            Column("published_2018_cop_kwh", "Published", "COP/kWh", 2),
+            Column("published_2018_cop_kwh", "Published for 2018", "COP/kWh", 2),
             Column("savings_cop", "Savings", "billion COP", 0, 1e9),
             Column("co2_avoided_t", "CO2 avoided", "kt", 0, 1e3),
         ),

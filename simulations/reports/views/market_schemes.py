@@ -59,7 +59,8 @@ def report(study: SchemeStudy) -> Report:
         f"Pricing schemes: {system.name}",
         [totals, findings, study.source],
         [
-            Section("Summary", "Schemes and scenarios", [_MEANING, totals, _DEFINITIONS, means, findings]),
+            Section("Summary", "Schemes and scenarios", [_MEANING, totals, _DEFINITIONS, means]),
+            Section("Thesis", "The thesis's checks and findings", [findings]),
             Section("Prices", "Prices", _prices(study)),
             Section("Years", "The indicators, year by year", _years(study)),
             Section("One run", f"Generation and water in the run {study.chosen}", _chosen(study)),
