@@ -16,6 +16,7 @@ __all__, __getattr__ = exports(
         "Series": "files",
         "SolarPlant": "plants",
         "WindPlant": "plants",
+        "generation_statistics": "weather",
         "load_inputs": "inputs",
         "plant_output": "weather",
         "read_file": "files",

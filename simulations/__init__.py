@@ -16,6 +16,8 @@ __all__, __getattr__ = exports(
         "Simulation": "simulation",
         "analyse": "complementarity",
         "compare": "comparison",
+        "load_network": "network.tables",
+        "load_portfolio": "portfolio",
         "load_scenario": "scenario",
         "save_report": "main_report",
         "settle_hourly": "settle",
