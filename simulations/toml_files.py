@@ -44,6 +44,8 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Text goes in quotes, and decimals take a point."
         ) from None
     version = keys.pop("format_version", FORMAT_VERSION)
+    if not isinstance(version, int):
+        raise InputError(f"{path}: format_version must be a whole number without quotes; it is {version!r}.")
     if version != FORMAT_VERSION:
         raise InputError(
             f"{path} has format_version {version!r}; this release reads version {FORMAT_VERSION}. "

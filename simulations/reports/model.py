@@ -102,7 +102,12 @@ class HeatMap:
         corner = Phrase("{rows} \\ {columns}", rows=_ours(self.row_label), columns=_ours(self.column_label))
         percent = "%" if self.unit == "%" else ""
         columns = [Column("0", corner)] + [
-            Column(str(place), Phrase("{head}", head=head), percent, self.decimals)
+            Column(
+                str(place),
+                Phrase("{head:.10g}" if isinstance(head, float) else "{head}", head=head),
+                percent,
+                self.decimals,
+            )
             for place, head in enumerate(self.columns, 1)
         ]
         rows = [

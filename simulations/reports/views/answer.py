@@ -241,4 +241,6 @@ def _standing(result: Simulation) -> Phrase:
         )
         if (series := [source.series for source in sources if source.status == status])
     ]
+    if any(plant.zone for plant in result.deal.plants):
+        told.append(Phrase("Read trust and guarantee figures as orders of magnitude: see Validation."))
     return Phrase("{told}", told=joined(told, " ")) if told else Phrase("Every series is observed.")

@@ -83,6 +83,8 @@ class ChartData:
             drawn.y_axis.scaling.min = 0
         if not numeric_x and len(x) > 2 * _MAX_AXIS_LABELS:
             drawn.x_axis.tickLblSkip = drawn.x_axis.tickMarkSkip = len(x) // _MAX_AXIS_LABELS
+            if isinstance(x[0], str):
+                drawn.x_axis.txPr.bodyPr = RichTextProperties(rot=-45 * 60_000)
         if len(series) > 1:
             drawn.legend.position, drawn.legend.overlay, drawn.legend.txPr = "b", False, _small_text()
         else:

@@ -129,6 +129,8 @@ class SheetWriter:
                 table = block if isinstance(block, Table) else block.as_table()
                 self._cells[id(block)] = table.values()
                 needed = self._table_widths(table, self._cells[id(block)])
+                if isinstance(block, HeatMap):
+                    needed[0] = max(needed[0], len(self.language.header(table.columns[0])) + 2)
             for place, width in enumerate(needed):
                 widths[place] = max(width, widths.get(place, 0))
         return list(widths.values())
@@ -157,7 +159,7 @@ class SheetWriter:
         elif isinstance(block, Table):
             self._filter(self._table(block, self._cells[id(block)]), block)
         elif isinstance(block, HeatMap):
-            header = self._table(block.as_table(), self._cells[id(block)])
+            header = self._table(block.as_table(), self._cells[id(block)], filtered=False)
             area = f"B{header + 1}:{get_column_letter(len(block.columns) + 1)}{header + len(block.rows)}"
             scale = ColorScaleRule(
                 start_type="min", start_color=HEAT_LOW, end_type="max", end_color=HEAT_HIGH
@@ -193,14 +195,14 @@ class SheetWriter:
             points = _lines(cell.value, width) * cells.LINE_POINTS
             self._set_height(max(points, self.sheet.row_dimensions[self.row].height or 0))
 
-    def _table(self, table: Table, rows: list[list[Any]]) -> int:
+    def _table(self, table: Table, rows: list[list[Any]], filtered: bool = True) -> int:
         if not self._only_table:
             self._heading(table.title)
         if table.note:
             self.paragraph(table.note, cells.NOTE)
         header_row = self.row
         headers = [self.language.header(column) for column in table.columns]
-        self.headers(headers, [column.decimals is not None for column in table.columns])
+        self.headers(headers, [column.decimals is not None for column in table.columns], filtered)
         formats = [cells.number_format(column.unit, column.decimals) for column in table.columns]
         whole_days = [
             all(not isinstance(row[place], datetime) or row[place].hour == 0 for row in rows)
@@ -220,11 +222,12 @@ class SheetWriter:
         self._heading("")
         return header_row
 
-    def headers(self, headers: Sequence[str], numeric: Sequence[bool]) -> None:
+    def headers(self, headers: Sequence[str], numeric: Sequence[bool], filtered: bool = True) -> None:
+        """A filtered header has a spare line, for the filter's button."""
         for place, header in enumerate(headers):
             cells.put_header(self.sheet, self.row, place + 1, header, numeric[place])
         lines = max(_lines(header, width) for header, width in zip(headers, self.widths, strict=False))
-        self._set_height((lines + 0.8) * cells.LINE_POINTS)
+        self._set_height((lines + 0.8 * filtered) * cells.LINE_POINTS)
         self.header_rows.append(self.row)
         self.row += 1
 
@@ -249,7 +252,9 @@ class SheetWriter:
                 column += 1
             drawn = self.chart_data.draw(chart)
             size = XDRPositiveSize2D(pixels_to_EMU(width_pixels - 8), pixels_to_EMU(CHART_ROWS * 20 - 8))
-            marker = AnchorMarker(col=column, colOff=pixels_to_EMU(offset), row=self.row - 1)
+            marker = AnchorMarker(
+                col=column, colOff=pixels_to_EMU(offset), row=self.row - 1, rowOff=pixels_to_EMU(4)
+            )
             drawn.anchor = OneCellAnchor(_from=marker, ext=size)
             self.sheet.add_chart(drawn)
         for _ in range(CHART_ROWS):
