@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import uuid
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +17,32 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+CREATOR = "energia-media"
+
+
+@contextmanager
+def protecting(paths: Iterable[Path]) -> Iterator[None]:
+    """Within the block, refuse to write over these files, or over any file in these folders."""
+    token = _inputs.set({path.resolve() for path in paths})
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def protect(path: Path) -> None:
+    """Add an input to the enclosing `protecting` block, if there is one."""
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(path.resolve())
+
+
+def _is_our_report(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as book:
+            return CREATOR.encode() in book.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return path.suffix.lower() == ".html"
 
 
 def check_writable(path: Path) -> None:
@@ -25,6 +53,9 @@ def check_writable(path: Path) -> None:
         raise DataError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     if not path.exists():
         return
+    inputs, target = _inputs.get() or set(), path.resolve()
+    if target in inputs or (inputs & set(target.parents) and not _is_our_report(path)):
+        raise DataError(f"{path} is one of this command's inputs, and would be lost. Choose another name.")
     # Outside Windows, a spreadsheet program's only lock is a marker file beside the workbook.
     for marker in (f"~${path.name}", f".~lock.{path.name}#"):
         if (path.parent / marker).exists():

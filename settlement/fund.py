@@ -26,10 +26,17 @@ class Fund:
         return self.accounts_usd[0] + self.accounts_usd[1] + self.accounts_usd[2]
 
 
-def run_fund(close: YearClose, delta_usd_mwh: float) -> Fund:
-    """Take each year's inflows, then pay its claims. A separate fund carries nothing over."""
+def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 1.0) -> Fund:
+    """Take each year's inflows, then pay its claims. A separate fund carries nothing over.
+
+    `collected` is the share of buyers' bills that is paid, by (year, 1): the fund never gets the rest.
+    """
     transfer = close.transfer_usd
-    inflows = [close.delta_usd(delta_usd_mwh), np.maximum(transfer, 0.0), close.withheld_usd]
+    inflows = [
+        close.delta_usd(delta_usd_mwh) * collected,
+        np.maximum(transfer, 0.0),
+        close.withheld_usd * collected,
+    ]
     claims = np.maximum(-transfer, 0.0)
     total_inflows = tuple(inflow.sum(axis=-1) for inflow in inflows)
     total_claims = claims.sum(axis=-1)
@@ -48,24 +55,33 @@ def run_fund(close: YearClose, delta_usd_mwh: float) -> Fund:
     return Fund(total_inflows, total_claims, extra * (extra > TOLERANCE * total_claims), tuple(accounts))
 
 
-def smallest_delta_usd_mwh(close: YearClose) -> Array:
+def smallest_delta_usd_mwh(close: YearClose, collected: Array | float = 1.0) -> Array:
     """For each path, the lowest delta with which demand never gets an extra charge."""
-    deficit, per_delta = -close.transfer_usd - close.withheld_usd, close.delta_usd(1.0)
+    deficit, per_delta = (
+        -close.transfer_usd - close.withheld_usd * collected,
+        close.delta_usd(1.0) * collected,
+    )
     if close.rules.fund == "shared":
         deficit, per_delta = deficit.sum(axis=-1).cumsum(axis=1), per_delta.sum(axis=-1).cumsum(axis=1)
-    needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > 0)
+    with np.errstate(divide="ignore"):  # if nobody pays, no delta is enough
+        needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > 0)
     return needed.max(axis=tuple(range(1, needed.ndim)))
 
 
-def unpaid_usd(close: YearClose, fund: Fund, delta_usd_mwh: float, share_by_year: Array) -> Array:
-    """What each generator loses when buyers with this share of the energy do not pay.
+def unpaid_usd(close: YearClose, delta_usd_mwh: float, collected: Array) -> Array:
+    """What each generator loses when buyers pay only `collected` of their bills, by (year, 1).
 
-    Generators bear the whole unpaid bill (energy, delta and extra charges), pro rata to contract value.
+    It loses that part of its payment and, pro rata to its claim in case 2, of any extra charge.
     """
-    value = close.value_usd.sum(axis=-1)
-    bill = value + close.delta_usd(delta_usd_mwh).sum(axis=-1) + fund.extra_charge_usd
-    per_usd = np.divide(bill * share_by_year, value, out=np.zeros_like(bill), where=value > 0)
-    return close.value_usd * per_usd[..., None]
+    claims = np.maximum(-close.transfer_usd, 0.0)
+    if close.rules.fund == "separate":
+        charged = np.maximum(claims - close.delta_usd(delta_usd_mwh) * collected, 0.0)
+    else:
+        fund = run_fund(close, delta_usd_mwh, collected)
+        charged = (
+            claims * (fund.extra_charge_usd / np.where(fund.claims_usd > 0, fund.claims_usd, 1.0))[..., None]
+        )
+    return (close.payment_usd + charged) * (1 - collected)
 
 
 def _pay(claims_usd: Array, accounts_usd: list[Array]) -> Array:

@@ -13,6 +13,8 @@ import pandas as pd
 from auction import AuctionError, Bid, DemandStep
 from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_table
+from resources.files.grid import grids, read_bytes
+from resources.files.table import locate
 from resources.files.units import plain
 from resources.phrase import Phrase
 
@@ -38,7 +40,9 @@ _BUYER_FIELDS = (
         aliases=("limit", "limit price", "límite", "precio límite", "precio máximo", "precio", "price"),
     ),
     Field("energy_mwh", aliases=(*_ENERGY, "energía demandada")),
-    Field("regulated", "boolean", ("regulado", "regulada", "is regulated"), required=False),
+    Field(
+        "regulated", "boolean", ("regulado", "regulada", "mercado regulado", "is regulated"), required=False
+    ),
     Field(
         "uncontracted_mwh",
         aliases=(
@@ -51,35 +55,10 @@ _BUYER_FIELDS = (
         required=False,
     ),
 )
-# Word stems. Hydro counts as non-conventional only if the plant is small (Ley 1715 de 2014).
-_RENEWABLE = (
-    "solar",
-    "fotovolt",
-    "photovolt",
-    "pv",
-    "wind",
-    "eolic",
-    "biom",
-    "biog",
-    "geot",
-    "pch",
-    "small",
-    "pequena",
-    "fncer",
-)
-_CONVENTIONAL = (
-    "hydro",
-    "hidr",
-    "therm",
-    "term",
-    "coal",
-    "carbon",
-    "gas",
-    "diesel",
-    "oil",
-    "fuel",
-    "nuclear",
-)
+# Word stems.
+_RENEWABLE = ("solar", "fotovolt", "photovolt", "pv", "wind", "eolic", "biom", "biog", "geot", "pch", "fncer")
+_HYDRO = ("hydro", "hidr")
+_CONVENTIONAL = (*_HYDRO, "therm", "term", "coal", "carbon", "gas", "diesel", "oil", "fuel", "nuclear")
 _PLAUSIBLE_USD_MWH = (0.5, 5000)
 
 
@@ -119,11 +98,32 @@ def read_books(
 
 
 def _is_renewable(technology: str) -> bool | None:
-    words = plain(technology).split()
-    for stems, answer in ((_RENEWABLE, True), (_CONVENTIONAL, False)):
-        if any(word.startswith(stems) for word in words):
-            return answer
-    return None
+    """None unless the words point one way only."""
+    words = plain(technology).replace("-", " ").split()
+
+    def has(*stems: str) -> bool:
+        return any(word.startswith(stems) for word in words)
+
+    if {"no", "non", "not", "sin"} & set(words):
+        return None
+    if has(*_HYDRO) and has("small", "pequen"):  # only small hydro is non-conventional (Ley 1715 de 2014)
+        return True
+    return None if has(*_RENEWABLE) == has(*_CONVENTIONAL) else has(*_RENEWABLE)
+
+
+def _check_names(path: Path, frame: pd.DataFrame) -> None:
+    """A buyer's steps are joined by name, so its spelling and its kind must agree on all of them."""
+    for _, own in frame.groupby(frame["buyer"].map(lambda name: " ".join(plain(name).split()) or name)):
+        names = own["buyer"].unique()
+        if len(names) > 1:
+            raise DataError(
+                f"{path}, rows {', '.join(map(str, own.index[:6]))}: '{names[0]}' and '{names[1]}' look like one "
+                "buyer. Spell them alike, or make them clearly different."
+            )
+        if "regulated" in own and own["regulated"].nunique() > 1:
+            raise DataError(
+                f"{path}: {names[0]} is regulated on one row and not on another. Give each part a name."
+            )
 
 
 def _read(
@@ -142,11 +142,18 @@ def _read(
             f"{path}: the median of {price} is {typical:g}, which is not a price in USD/MWh. Convert the prices, "
             "or confirm them with --unit USD/MWh."
         )
-    if "regulated" in frame and len(
-        mixed := frame.dropna(subset="regulated").groupby(name)["regulated"].nunique().loc[lambda n: n > 1]
-    ):
-        raise DataError(
-            f"{path}: {mixed.index[0]} is regulated on one row and not on another. Give each part its own name."
+    if name == "buyer":
+        _check_names(path, frame)
+    body, columns = locate(grids(read_bytes(path), path.name, options), fields, options)
+    used = {column for _, column in columns}
+    if unused := [
+        header.text for number, header in enumerate(body.headers) if header.text and number not in used
+    ]:
+        # A misspelt optional column would otherwise change the result in silence.
+        notes.append(
+            Phrase(
+                "{file}: these columns were not used: {columns}.", file=path.name, columns=", ".join(unused)
+            )
         )
     if "new_plant" in frame and frame["new_plant"].isna().any():
         notes.append(Phrase("{file}: a bid with nothing under new plant counts as new.", file=path.name))

@@ -11,11 +11,12 @@ import pandas as pd
 from auction import Auctions, Bid, Contract, DemandStep, clear_auctions
 from resources.hours import month_of
 from settlement import Ledger, Rules, Statement, hourly_ledger
+from settlement.indexation import INDEX_MONTH, index_factors
 from settlement.ledger import generation_block_shares
 from settlement.rules import Array
 from simulations.errors import InputError
 from simulations.portfolio import Portfolio
-from simulations.prices import contract_prices
+from simulations.prices import PPI_NAME, contract_prices
 from simulations.scenario_schema import Plant, Scenario
 
 UNALLOCATED = "(unallocated)"
@@ -118,7 +119,7 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
     settings = scenario.auction
     cere = settings.cere_usd_mwh
     if cere is None:
-        cere = float(portfolio.inputs.monthly["cere_usd_mwh"].reindex(portfolio.months[:12]).mean())
+        cere = _first_cere_usd_mwh(portfolio, scenario.contract.base_year)
     auctions = clear_auctions(
         bids,
         settings.sale_rules(sum(bid.energy_mwh for bid in bids)),
@@ -140,6 +141,14 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
         for plant, share in zip(plants, shares, strict=True)
     )
     return Deal(scenario, portfolio, auctions, plants, shares, contracts)
+
+
+def _first_cere_usd_mwh(portfolio: Portfolio, base_year: int) -> float:
+    """The first settled year's mean, moved by the PPI to the year after the base year, where the bids are."""
+    monthly, first = portfolio.inputs.monthly, portfolio.years[0]
+    before = first - 1 if monthly["ppi"].get(pd.Timestamp(first - 1, INDEX_MONTH, 1), 0) > 0 else first
+    to_bids = index_factors(monthly["ppi"], [base_year], before, PPI_NAME)[0]
+    return float(monthly["cere_usd_mwh"].reindex(portfolio.months[:12]).mean() * to_bids)
 
 
 def _bid(plant: Plant, scenario: Scenario, portfolio: Portfolio) -> Bid:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from auction import Contract
 from resources.phrase import Phrase
 from settlement import Statement
 
@@ -23,6 +24,21 @@ _SUMMED = (
     "guarantee_drawn_usd",
     "uncovered_usd",
 )
+
+
+def far_from_generation(contract: Contract, annual_mwh: float) -> list[Phrase]:
+    """A warning if the commitment looks like a slip of unit or of thousands separator."""
+    if 0.2 * annual_mwh <= contract.energy_mwh <= 5 * annual_mwh:
+        return []
+    return [
+        Phrase(
+            "{name} commits {energy:,.0f} MWh a year and generates about {generation:,.0f}. Check the figure: a point "
+            "marks decimals.",
+            name=contract.name,
+            energy=contract.energy_mwh,
+            generation=annual_mwh,
+        )
+    ]
 
 
 def history_totals(statement: Statement) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from resources.output import protect
 from simulations.errors import InputError
 from simulations.scenario_schema import Scenario
 from simulations.toml_files import read_toml, validated
@@ -66,6 +67,9 @@ def _with_paths_from(value: Any, folder: Path) -> Any:
         return [_with_paths_from(item, folder) for item in value]
     if not isinstance(value, dict):
         return value
+    for key in _FILE_KEYS:
+        if isinstance(value.get(key), str):
+            protect(folder / value[key])
     return {
         key: folder / item if key in _FILE_KEYS and isinstance(item, str) else _with_paths_from(item, folder)
         for key, item in value.items()

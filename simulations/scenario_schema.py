@@ -255,6 +255,13 @@ class Scenario(Settings):
                     raise ValueError(
                         f"the stress names the {kind} '{name}', but there are: {', '.join(names)}."
                     )
+        if self.stress.default_from_year > self.contract.term_years:
+            raise ValueError("stress.default_from_year counts contract years, and is past the term.")
+        levels = self.monte_carlo.model_dump(include={"level_usd_mwh", "level_log_sd"}, exclude_none=True)
+        if levels and self.monte_carlo.sampling == "years":
+            raise ValueError(
+                f'sampling = "years" keeps history\'s prices, so {next(iter(levels))} does not apply.'
+            )
         for plant in self.plants:
             if plant.block_shares and len(plant.block_shares) != len(self.contract.block_starts):
                 raise ValueError(f"{plant.name} needs one of block_shares for each of contract.block_starts.")

@@ -20,9 +20,12 @@ from resources.phrase import Phrase
 from settlement import Prices, Rules, Statement, hourly_ledger
 from settlement.indexation import monthly_values
 from simulations.errors import InputError
+from simulations.history import far_from_generation
 from simulations.own_series import own_index
 from simulations.prices import contract_prices
 from simulations.scenario_schema import ContractSettings, ReliabilitySettings
+
+_DEAR_USD_MWH = 150  # a price above this was probably meant in pesos
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ def settle_hourly(
         len(shares) != len(rules.block_starts) or not np.isclose(shares.sum(), 1) or shares.min() < 0
     ):
         raise InputError(f"Give {len(rules.block_starts)} block shares, none negative, that add up to 1.")
+    if shares is not None and rules.product != "pay-as-contracted":
+        raise InputError("Block shares apply only to the product pay-as-contracted.")
     elsewhere = frame.get("commitment_spot_usd_mwh")
     ledger = hourly_ledger(
         pd.DatetimeIndex(frame.index),
@@ -109,6 +114,14 @@ def settle_file(
         block_shares=block_shares,
         prices=prices,
     )
+    notes += far_from_generation(statement.contracts[0], 8760 * frame["generation_mwh"].mean())
+    if terms.currency == "COP" or price_usd_mwh > _DEAR_USD_MWH:
+        notes.append(
+            Phrase(
+                "The price is read as {price:,.2f} USD/MWh, whatever the contract's currency.",
+                price=price_usd_mwh,
+            )
+        )
     settled = np.concatenate(
         [frame.to_numpy().ravel(), np.ravel(prices.factor), np.ravel(prices.cxc_usd_mwh)]
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,11 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from auction import AuctionError
 from resources.files import ReadOptions
 from resources.phrase import Phrase
 from settlement import Statement
 from simulations.deal import UNALLOCATED, Deal, award
-from simulations.history import history_totals
+from simulations.history import far_from_generation, history_totals
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, check_size, risks_of, run_monte_carlo
 from simulations.monte_carlo.trace import PathChoice, path_months
@@ -92,6 +94,18 @@ def warnings_of(deal: Deal) -> list[Phrase]:
                 share=deal.buyer_shares[UNALLOCATED],
             )
         )
+    if stress.commitment_exceeded is not None and any(plant.energy_mwh for plant in deal.portfolio.plants):
+        notes.append(Phrase("commitment_exceeded replaces the energy_mwh that plants state."))
+    if deal.scenario.history.spot_model != "observed" and (
+        stress.late_months or stress.outage_probability or stress.degradation
+    ):
+        notes.append(
+            Phrase(
+                "The price is lowered by the plants' full output even when a stress cuts it, which understates the risk."
+            )
+        )
+    for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):
+        notes += far_from_generation(contract, share * deal.portfolio.annual_mwh[plant.name].mean())
     if stress.default_buyer and stress.default_buyer not in deal.buyer_shares:
         notes.append(
             Phrase("{buyer} bought nothing, so its default changes nothing.", buyer=stress.default_buyer)
@@ -174,4 +188,10 @@ def _siblings(own: Scenario, portfolio: Portfolio) -> list[tuple[Scenario, Portf
         own.model_copy(update={"name": other.name, "plants": other.plants, "buyers": other.buyers})
         for other in map(load_scenario, BUILT_IN)
     ]
-    return [(scenario, build_portfolio(scenario, portfolio.inputs)) for scenario in scenarios]
+    siblings = []
+    for scenario in scenarios:
+        plants = build_portfolio(scenario, portfolio.inputs)
+        with suppress(AuctionError):  # under these rules, that scenario awards nothing
+            award(scenario, plants)
+            siblings.append((scenario, plants))
+    return siblings

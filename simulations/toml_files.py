@@ -78,7 +78,7 @@ def _describe(problem: dict[str, Any], model: type[BaseModel]) -> str:
     if problem["type"] == "value_error":
         cause = str(problem["ctx"]["error"])
         return f"{place}: {cause}" if place else cause
-    return f"'{place}' is {problem['input']!r}, but it {problem['msg'].removeprefix('Input ')}."
+    return f"'{place}' is {problem['input']!r}, but it {problem['msg'].removeprefix('Input ').removeprefix('String ').removeprefix('Tuple ')}."
 
 
 def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:

@@ -7,10 +7,13 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from resources.output import protecting
 from simulations.cli import output
 
 HELP = """Simulate long-term renewable energy auctions: who pays, who carries the risk, is the guarantee enough?
@@ -19,6 +22,7 @@ Start with the main job, which needs no files and leaves an Excel report:
 
   auction simulate --scenario alto --delta 1 --guarantee 2
 """
+OUTPUT_FLAGS = ("--out", "--hourly", "--table", "--path-months", "--to")
 PANELS = {
     "Start here": ["simulate"],
     "Decide between designs": ["sweep", "compare", "complementarity", "validate"],
@@ -86,7 +90,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     output.prepare_streams()
     output.command_words.set(("auction", *words))
     try:
-        build_app(words[0] if words else "")(words, prog_name="auction")
+        with protecting(_inputs(words)):
+            build_app(words[0] if words else "")(words, prog_name="auction")
     except Exception as error:
         if _is_bad_input(error):
             output.fail(str(error))
@@ -98,6 +103,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
             "Please report it; set AUCTION_DEBUG=1 to see where it happened."
         )
         sys.exit(1)
+
+
+def _inputs(words: list[str]) -> list[Path]:
+    """The files that the command line names other than as outputs, and the folders after --data."""
+    flat = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    return [
+        Path(word)
+        for flag, word in pairwise(flat)
+        if flag not in OUTPUT_FLAGS and (os.path.isfile(word) or flag == "--data")
+    ]
 
 
 def _is_bad_input(error: Exception) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-from resources.output import check_writable
+from resources.output import check_writable, protect
 from resources.phrase import Phrase
 from simulations.errors import InputError
 
@@ -37,8 +37,10 @@ def check_report_path(out: Path | None) -> None:
 
 
 def check_csv_paths(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
-    """Refuse tables that cannot be written, or that would replace an input or each other."""
-    taken = {path.resolve() for path in inputs}
+    """Refuse tables that cannot be written, or that would replace each other or one of `inputs`."""
+    for path in inputs:
+        protect(path)
+    taken = set()
     for path in filter(None, paths):
         if path.suffix.lower() != ".csv":
             raise InputError(f"The table {path} must end in .csv.")

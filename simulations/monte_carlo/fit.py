@@ -108,7 +108,7 @@ def design_of(deal: Deal, with_finance: bool = True) -> Design:
 
     unpaid_share = deal.buyer_shares.get(stress.default_buyer or "", 0.0)
     terms = Terms(
-        # Delta reaches generators only through a buyer's unpaid bill.
+        # Delta reaches generators only through the extra charges that a buyer leaves unpaid.
         rules=replace(
             rules, guarantee_months=0.0, delta_usd_mwh=rules.delta_usd_mwh if unpaid_share else 0.0
         ),

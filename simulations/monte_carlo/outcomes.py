@@ -116,14 +116,20 @@ class Settled:
         return factor.T[..., None]
 
     @cached_property
+    def collected(self) -> Array:
+        """The share of buyers' bills that is paid, as (year, 1)."""
+        year = np.arange(1, self.paths.world.years + 1)[:, None]
+        return 1 - self.terms.unpaid_share * (year >= self.terms.unpaid_from_year)
+
+    @cached_property
     def unpaid_usd(self) -> Array:
         if not self.terms.unpaid_share:
             return np.zeros_like(self.spot_usd_mwh)
-        delta = self.terms.rules.delta_usd_mwh
-        share = self.terms.unpaid_share * (
-            np.arange(self.paths.world.years) + 1 >= self.terms.unpaid_from_year
-        )
-        return unpaid_usd(self.close, run_fund(self.close, delta), delta, share)
+        return unpaid_usd(self.close, self.terms.rules.delta_usd_mwh, self.collected)
+
+    def trust_change_usd(self, delta_usd_mwh: float) -> Array:
+        close = self.close
+        return close.transfer_usd + (close.withheld_usd + close.delta_usd(delta_usd_mwh)) * self.collected
 
     def generators(self) -> Outcomes:
         close = self.close
@@ -142,7 +148,7 @@ class Settled:
             "annual_income_usd": income.mean(axis=1),
             "worst_year_income_usd": income.min(axis=1),
             "guarantee_needed_months": np.column_stack([months, months.max(axis=1)]),
-            "delta_needed_usd_mwh": smallest_delta_usd_mwh(close),
+            "delta_needed_usd_mwh": smallest_delta_usd_mwh(close, self.collected),
             "annual_spot_usd_mwh": self.spot_usd_mwh[..., 0],
             "missing_mwh": _total(missing_mwh),
             "missing_at_spot_usd": _total(missing_mwh * self.spot_usd_mwh),
@@ -151,8 +157,8 @@ class Settled:
         }
 
     def demand(self, delta_usd_mwh: float) -> Outcomes:
-        close, fund = self.close, run_fund(self.close, delta_usd_mwh)
-        change, load_mwh = close.demand_trust_change_usd(delta_usd_mwh), self.energy_mwh.sum()
+        close, fund = self.close, run_fund(self.close, delta_usd_mwh, self.collected)
+        change, load_mwh = self.trust_change_usd(delta_usd_mwh), self.energy_mwh.sum()
         spot = self.spot_usd_mwh[..., 0]
         # Consumers use the committed energy evenly, and trade at spot whatever the contracts do not match.
         delivered_at_spot = (self.paths.sums.generation_value_usd - close.spot_balance_usd).sum(axis=2)

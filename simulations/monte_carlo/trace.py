@@ -54,14 +54,14 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
     block, path = divmod(number, BLOCK_PATHS)
     paths = Paths(world, block)
     settled = Settled(paths, design.terms)
-    close, fund = settled.close, run_fund(settled.close, rules.delta_usd_mwh)
+    close, fund = settled.close, run_fund(settled.close, rules.delta_usd_mwh, settled.collected)
     drawn, uncovered = close.guarantee_use_usd(rules.guarantee_months)
     yearly: dict[str, NDArray[Any]] = {
         "case": close.case,
         "cxc_usd": close.cxc_usd,
         "unpaid_usd": settled.unpaid_usd,
         "generator_income_usd": close.generator_income_usd - settled.unpaid_usd,
-        "demand_trust_change_usd": close.demand_trust_change_usd(rules.delta_usd_mwh),
+        "demand_trust_change_usd": settled.trust_change_usd(rules.delta_usd_mwh),
         "guarantee_drawn_usd": drawn,
         "uncovered_usd": uncovered,
         "fund_extra_charge_usd": fund.extra_charge_usd[..., None],

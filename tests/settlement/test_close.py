@@ -73,16 +73,13 @@ def test_pooling_sums_the_money_and_decides_one_case():
     assert pooled.demand_trust_change_usd(0).item() == 500
 
 
-def test_generators_bear_an_unpaid_bill_pro_rata():
-    close = close_year(
-        np.full((1, 1, 2), 400.0),
-        np.array([[[-1000.0, 0]]]),
-        np.array([100.0, 300]),
-        np.array([50.0, 50]),
-        Rules(),
-    )
-    # The bill is 20,000 of energy, 400 of delta and 600 of extra charge; a tenth goes unpaid.
-    assert flat(unpaid_usd(close, run_fund(close, 1), 1, np.array([0.1]))) == [525, 1575]
+@pytest.mark.parametrize(("fund", "lost"), [("shared", [519, 400]), ("separate", [618, 400])])
+def test_generators_lose_a_defaulters_share_and_the_fund_gets_only_what_is_paid(fund, lost):
+    # A tenth goes unpaid. The first contract claims 1,270; the second is paid 4,000, and 1,000 is withheld.
+    # Shared: 180 of delta and 900 withheld leave 190 of extra charge. Separate: 90 of delta leaves 1,180.
+    close, collected = closed([(100, -1270), (80, 0)], 2, fund=fund), np.array([[0.9]])
+    assert flat(unpaid_usd(close, 1, collected)) == lost
+    assert flat(run_fund(close, 1, collected).inflows_usd[2]) == [900]
 
 
 years = st.lists(st.tuples(st.floats(0, 200), st.floats(-9000, 9000)), min_size=6, max_size=6)

@@ -250,7 +250,7 @@ def test_settle_takes_a_models_price_from_data(cli, hourly):
 
 def test_settle_refusals(cli, hourly):
     refused(cli(*SETTLE, "--delta", -1), "Delta")
-    refused(cli(*SETTLE, "--hourly", "plant.csv"), "already used")
+    refused(cli(*SETTLE, "--hourly", "plant.csv"), "inputs")
     refused(cli("settle", "plant.csv", "--energy", 0, "--price", 50), "energy")
     hourly.drop(index=30).to_csv("plant.csv", index=False)
     refused(cli(*SETTLE), "plant.csv", "2014-01-02 06:00")

@@ -73,7 +73,7 @@ def command(
     from simulations.toml_files import validated
 
     output.check_report_path(out)
-    output.check_csv_paths(hourly, inputs=[file])
+    output.check_csv_paths(hourly)
     keys, terms = {"index": "none"}, ContractSettings(index="none")
     delta = settings.pop("--delta", 0.0)
     for flag, value in settings.items():

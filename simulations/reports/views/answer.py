@@ -6,7 +6,15 @@ from resources.hours import year_spans
 from resources.phrase import Phrase
 from simulations.reports.model import Block, Column, Fact, Facts, Heading, Section, Table
 from simulations.reports.views import auctions, ledgers, risk_charts
-from simulations.reports.views.common import CONTRACT, chance, gwh, joined, percent, sources_table
+from simulations.reports.views.common import (
+    CONTRACT,
+    chance,
+    gwh,
+    joined,
+    percent,
+    settings_in_force,
+    sources_table,
+)
 from simulations.reports.views.history import entry_table
 from simulations.reports.views.risk import contract_rows
 from simulations.simulation import Simulation
@@ -121,19 +129,10 @@ def _case_years(row: dict[str, object]) -> str:
 
 def _setting(result: Simulation) -> list[Phrase]:
     scenario = result.deal.scenario
-    told = [
-        Phrase("Scenario {name}. {rules}", name=scenario.name, rules=ledgers.rules_sentence(result.history))
-    ]
-    changed = scenario.stress.model_dump(exclude_defaults=True)
-    if changed:
-        shown = [
-            Phrase("{key} = {value}", key=k, value=joined(v) if isinstance(v, tuple) else v)
-            for k, v in changed.items()
-        ]
-        told.append(Phrase("Stresses: {stresses}.", stresses=joined(shown)))
-    if result.at_observed_prices:
-        told.append(Phrase("The plants' own output lowers the spot price. Hydro offers are held fixed."))
-    return told
+    heading = Phrase(
+        "Scenario {name}. {rules}", name=scenario.name, rules=ledgers.rules_sentence(result.history)
+    )
+    return [heading, *settings_in_force(scenario)]
 
 
 def _answer(result: Simulation) -> list[Block]:
@@ -147,10 +146,13 @@ def _answer(result: Simulation) -> list[Block]:
         Heading("Who pays"),
         Phrase(
             "Consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
-            "and pay less than spot on {cheaper} of paths. {extra}",
+            "and pay less than spot on {cheaper} of paths. The demand trust ends with {fund:,.1f} million USD; counting "
+            "what it keeps, they pay {net:,.1f}. {extra}",
             price=consumer.p50,
             spot=spot.p50,
             cheaper=chance(risk.consumer_pays_less),
+            fund=(risk.fund_by_year_usd[-1].p50 or 0.0) / 1e6,
+            net=risk.consumer_net_price_usd_mwh.p50,
             extra=_extra_charges(result),
         ),
         Heading("Who carries the risk"),
@@ -190,8 +192,11 @@ def _guarantee(result: Simulation) -> Phrase:
     risk, total = result.risk, result.risk.total
     if result.deal.rules.product == "merchant":
         return Phrase("A merchant plant promises nothing, and posts none.")
+    verdict = Phrase("No") if total.exhausted.in_term > risk.risk_tolerance else Phrase("Too close to call")
     size = Phrase("There are too few paths to size it.")
     if total.smallest_guarantee_months is not None:
+        if total.smallest_guarantee_months <= result.deal.rules.guarantee_months:
+            verdict = Phrase("Yes")
         size = Phrase(
             "The smallest guarantee that keeps this under {tolerance:g}% is {months:,.2f} months.",
             tolerance=100 * risk.risk_tolerance,
@@ -200,7 +205,7 @@ def _guarantee(result: Simulation) -> Phrase:
     return Phrase(
         "{verdict}, at a tolerance of {tolerance:g}%: on {in_term} of paths some "
         "generator's loss exceeds it at least once ({per_year} of years). {size}",
-        verdict=Phrase("Yes") if total.exhausted.in_term <= risk.risk_tolerance else Phrase("No"),
+        verdict=verdict,
         tolerance=100 * risk.risk_tolerance,
         in_term=chance(total.exhausted.in_term),
         per_year=chance(total.exhausted.per_year),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from resources.phrase import Phrase
 from resources.provenance import Source
 from simulations.reports.model import Column, Table
+from simulations.scenario_schema import Scenario
 
 _NAMES = {
     "solar": Phrase("solar"),
@@ -83,6 +84,30 @@ def joined(items: Sequence[str], between: str = ", ") -> str:
     """A list as one phrase whose items can still be translated."""
     values = {f"item{number}": item for number, item in enumerate(items)}
     return Phrase(between.join(f"{{{name}}}" for name in values), **values)
+
+
+def settings_in_force(scenario: Scenario) -> list[Phrase]:
+    """The contract's terms and the stresses, where they differ from the study's."""
+    shown_elsewhere = {"product", "rulebook", "guarantee_months", "term_years"}
+    terms = scenario.contract.model_dump(exclude=shown_elsewhere, exclude_defaults=True)
+    stresses = scenario.stress.model_dump(exclude_defaults=True)
+    told = [Phrase("Other terms: {terms}.", terms=assignments(terms))] if terms else []
+    told += [Phrase("Stresses: {stresses}.", stresses=assignments(stresses))] if stresses else []
+    if scenario.history.spot_model != "observed":
+        told.append(Phrase("The plants' own output lowers the spot price. Hydro offers are held fixed."))
+    return told
+
+
+def assignments(settings: Mapping[str, Any]) -> str:
+    return joined(
+        [
+            Phrase(
+                "{key} = {value}", key=key, value=joined(value, " / ") if isinstance(value, tuple) else value
+            )
+            for key, value in settings.items()
+        ],
+        "; ",
+    )
 
 
 def sources_table(sources: Sequence[Source], *, notes: bool = True) -> Table:

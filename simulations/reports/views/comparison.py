@@ -18,6 +18,7 @@ from simulations.reports.views.common import (
     named,
     percent,
     price,
+    settings_in_force,
     sources_table,
 )
 
@@ -154,7 +155,11 @@ def report(result: Comparison) -> Report:
     fields = _field_blocks(result)
     title = "Compared with what? Contract products and auction rules"
     sections = [
-        Section("Summary", title, [basis, generators, consumers, moved, *charts, _cere(result)]),
+        Section(
+            "Summary",
+            title,
+            [basis, *settings_in_force(scenario), generators, consumers, moved, *charts, _cere(result)],
+        ),
         Section("Short years", "Short years, and who gained in history", [short, gains]),
         Section("Bids needed", bids.title, [bids]),
         Section("Auctions", "The auctions under uncertainty", [*fields, *_field_details(result.fields)]),
@@ -164,7 +169,16 @@ def report(result: Comparison) -> Report:
             [*result.warnings, sources_table(result.deal.portfolio.sources)],
         ),
     ]
-    summary = [basis, generators, consumers, moved, short, _cere(result), *fields]
+    summary = [
+        basis,
+        *settings_in_force(scenario),
+        generators,
+        consumers,
+        moved,
+        short,
+        _cere(result),
+        *fields,
+    ]
     return Report(
         title, summary, sections, scenario.model_dump(), risk.seed, result.deal.portfolio.fingerprint
     )

@@ -126,6 +126,10 @@ def what_if(statement: Statement) -> WhatIf | None:
 
 def rules_sentence(statement: Statement) -> Phrase:
     rules = statement.rules
+    if rules.product == "merchant":
+        return Phrase(
+            "Product: merchant. Nothing is contracted, so the price, delta and guarantee do not apply."
+        )
     return Phrase(
         "Product: {product}. Rulebook: {rulebook}. Delta: {delta:,.2f} USD/MWh. Guarantee: {months:g} months.",
         product=named(rules.product),
@@ -146,7 +150,15 @@ def report(
             title, [column for column in _ANNUAL if column.key in ("year", *keys)], rows, sheet=title
         )
 
-    told: list[Block] = [rules_sentence(statement)]
+    contract = statement.contracts[0]
+    told: list[Block] = [
+        Phrase(
+            "{energy:,.0f} MWh a year at {price:,.2f} USD/MWh.",
+            energy=contract.energy_mwh,
+            price=contract.price_usd_mwh,
+        ),
+        rules_sentence(statement),
+    ]
     if annual["open"].any():
         told.append("A part year is open: it shows its sums to date, and has no case.")
     tables = [

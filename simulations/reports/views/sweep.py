@@ -7,7 +7,16 @@ from typing import Any
 
 from resources.phrase import Phrase
 from simulations.reports.model import Block, Column, HeatMap, Report, Section, Table
-from simulations.reports.views.common import joined, millions, mwh, percent, price, sources_table
+from simulations.reports.views.common import (
+    assignments,
+    joined,
+    millions,
+    mwh,
+    percent,
+    price,
+    settings_in_force,
+    sources_table,
+)
 from simulations.sweeps import Sweep
 
 _DELTA, _GUARANTEE = "delta_usd_mwh", "guarantee_months"
@@ -68,7 +77,7 @@ def report(result: Sweep) -> Report:
         groups.setdefault(joined(names), []).append(row)
 
     def by_setting(title: str, key: str, axis: str) -> HeatMap:
-        """Each figure depends on one of delta and the guarantee; the other is held at its first value."""
+        """A figure by delta or by guarantee, with the other held at its first value."""
         held = _GUARANTEE if axis == _DELTA else _DELTA
         kept = [[row for row in group if row[held] == result.axes[held][0]] for group in groups.values()]
         return _heat_map(title, key, "Scenario", list(groups), kept, axis, result.axes[axis])
@@ -101,11 +110,25 @@ def report(result: Sweep) -> Report:
         for key in result.cells
         if key in result.axes or key == "rulebook"
     ]
-    told = Phrase("{cells:,} cells. {basis}", cells=len(rows), basis=Phrase(_BASIS))
-    summary: list[Block] = [told, *(heat for heat in main if len(heat.columns) <= _TERMINAL_COLUMNS)]
+    fixed = {key: values[0] for key, values in result.axes.items() if len(values) == 1 and key != "scenario"}
+    told: list[Block] = [
+        Phrase("Cells: {cells:,}. {basis}", cells=len(rows), basis=Phrase(_BASIS)),
+        *(
+            Phrase("Scenario {name}. {rules}", name=scenario.name, rules=joined(own, " "))
+            for scenario in result.scenarios
+            if (own := settings_in_force(scenario))
+        ),
+        *([Phrase("In every cell: {settings}.", settings=assignments(fixed))] if fixed else []),
+        Phrase(
+            "Maps by guarantee are at delta {delta:g}; maps by delta are at {months:g} months.",
+            delta=result.axes[_DELTA][0],
+            months=result.axes[_GUARANTEE][0],
+        ),
+    ]
+    summary: list[Block] = [*told, *(heat for heat in main if len(heat.columns) <= _TERMINAL_COLUMNS)]
     sections = [
         Section(
-            "Summary", "How delta and the guarantee change the risk", [told, *result.warnings, *main, *more]
+            "Summary", "How delta and the guarantee change the risk", [*told, *result.warnings, *main, *more]
         ),
         Section("Both together", "Chance of an exhausted guarantee or an extra charge in the term", both),
         Section("Cells", "Every cell of the sweep", [Table("Cells", [*settings, *_RESULTS], rows)]),

@@ -12,6 +12,7 @@ from openpyxl.styles import Font
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
+from resources.output import CREATOR
 from simulations.errors import InputError
 from simulations.reports.language import Language
 from simulations.reports.model import Column, Report, Section, Table
@@ -27,7 +28,7 @@ def write_workbook(report: Report, path: Path, language: Language) -> None:
     book = Workbook()
     book.remove(book.active)
     book.properties.title = language.text(report.title)
-    book.properties.creator = "energia-media"
+    book.properties.creator = CREATOR
     chart_data = ChartData(_new_sheet(book, "Chart data", language), language)
     contents: list[tuple[Worksheet, str]] = []
     sections = [part for section in report.sections for part in _split(section)]
