@@ -141,7 +141,7 @@ def _read(
             "`auction data show` says what each file holds."
         )
     notes += folder.notes
-    for name in ("spot", *_SETTLEMENT_COLUMNS):
+    for name in ("spot", *_SETTLEMENT_COLUMNS, "demand", "hydro_generation"):
         notes += folder.series[name].notes if name in folder.series else ()
     fingerprint = hashlib.sha256((baseline.fingerprint + folder.fingerprint).encode()).hexdigest()[:16]
     return baseline, folder.series, notes, fingerprint
@@ -169,6 +169,14 @@ def _spot(
             "calendar year. Add the rest of the year; --fill-gaps estimates up to a week at either end."
         )
     notes += said
+    if series.unit == "USD/MWh" and (spot.diff(24).abs() < 1e-9).mean() > 0.95:
+        notes.append(
+            Phrase(
+                "The spot price in {file} repeats one day through each month, so it is not real hours. "
+                "If `auction generation` wrote it, move it out of the folder.",
+                file=series.sources[0],
+            )
+        )
     if part_years:
         notes.append(
             Phrase(

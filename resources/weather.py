@@ -22,7 +22,9 @@ from resources.plants import SolarPlant, WindPlant, check_power_curve, land_use_
 __all__ = ["PlantOutput", "generation_statistics", "land_use_ha", "plant_output"]
 
 _SOLAR_SERIES = ("ghi", "dni", "dhi", "temp_air")
+_GHI = "global horizontal irradiance (GHI). From PVGIS, download the hourly data with a slope of 0."
 _LOW_MAST_M = 30
+_LOW_CUT_OUT_M_S = 20
 _CURVE_FIELDS = (
     Field("wind_speed_m_s", aliases=("speed", "wind", "velocidad", "velocidad del viento", "viento")),
     Field("power_kw", aliases=("potencia",)),
@@ -64,8 +66,8 @@ def plant_output(
     name = "ghi" if is_solar else "wind_speed"
     folder = read_folder([Path(path)], options, names=_SOLAR_SERIES if is_solar else (name,))
     if name not in folder.series:
-        wanted = "global horizontal irradiance (GHI)" if is_solar else "usable wind speed"
-        raise DataError(" ".join([f"{path} holds no {wanted}.", *folder.notes[:3]]))
+        wanted = _GHI if is_solar else "usable wind speed."
+        raise DataError(" ".join([f"{path} holds no {wanted}", *folder.notes[:3]]))
     found, notes = folder.series, [*folder.notes, *folder.series[name].notes]
     if found[name].step != "hour":
         raise DataError(f"{path} has one value a {found[name].step}; generation needs hourly weather.")
@@ -161,6 +163,10 @@ def _over(series: Series, index: pd.DatetimeIndex, options: ReadOptions) -> pd.S
     """A supporting series on the given hours; NaN throughout if it cannot cover them."""
     ends = np.flatnonzero(np.diff(index.to_numpy()) > np.timedelta64(1, "h"))
     spans = zip(index[np.r_[0, ends + 1]], index[np.r_[ends, -1]], strict=True)
+    if series.values.index[0] == index[0] + hours.HOUR:  # Open-Meteo's sunlight begins an hour earlier
+        series = replace(
+            series, values=pd.concat([series.values.iloc[:1].set_axis(index[:1]), series.values])
+        )
     try:
         return pd.concat([complete(series, start, end, options)[0] for start, end in spans])
     except DataError:
@@ -185,6 +191,14 @@ def _equipped(
         except DataError as error:
             raise DataError(f"{curve}: {error}.") from None
         curve, notes = points, list(table.notes)
+    if isinstance(curve, tuple) and curve[-1][0] < _LOW_CUT_OUT_M_S and curve[-1][1] > 0:
+        notes.append(
+            Phrase(
+                "The power curve ends at {speed:g} m/s, so stronger winds give nothing. "
+                "Add a point at the turbine's cut-out speed.",
+                speed=curve[-1][0],
+            )
+        )
     if height < _LOW_MAST_M and height != plant.hub_height_m:
         notes.append(
             Phrase(

@@ -88,7 +88,8 @@ def generate(
     if spot.isna().any():
         notes.append(
             Phrase(
-                "There is no spot price for {years}, and `settle` needs one in every hour: give it with --data.",
+                "There is no spot price for {years}, so `settle` cannot use those hours. "
+                "Give it with --data or, for a typical year, use --typical-year.",
                 years=hours.year_spans(spot.index[spot.isna()].year.unique()),
             )
         )

@@ -10,13 +10,14 @@ import pandas as pd
 
 from resources.errors import DataError
 from resources.files.body import Body
-from resources.files.dates import is_date
+from resources.files.dates import DAY, is_date
 from resources.files.options import COLOMBIA, parse_zone
 from resources.files.timeline import Layout
 from resources.phrase import Phrase
 
 _ZONE = r"(?<![a-z])(?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z])"
 _COLOMBIAN_LONGITUDE = -74.0
+TYPICAL_YEAR = 1990
 
 
 def stated_zone(body: Body, layout: Layout) -> tzinfo | None:
@@ -52,7 +53,8 @@ def zone_by_daylight(
         return None
     longitude = _COLOMBIAN_LONGITUDE if longitude is None else longitude
     offset = np.angle(cycle) * 12 / np.pi - (12 - longitude / 15 + lag_hours)
-    local = COLOMBIA if -82 < longitude < -66 else solar_zone(longitude)
+    # A Colombian longitude that has lost its sign must not move the clock to India.
+    local = COLOMBIA if 66 < abs(longitude) < 82 else solar_zone(longitude)
     for zone in (local, UTC):
         expected = (zone.utcoffset(None) or timedelta()).total_seconds() / 3600
         if abs((offset - expected + 12) % 24 - 12) < 2:
@@ -73,6 +75,29 @@ def to_colombia(seconds: np.ndarray, zone: tzinfo, body: Body) -> np.ndarray:
             f"{body.grid.name}: its times do not fit the clock changes of {zone}: {error}"
         ) from None
     return stamps.tz_convert(COLOMBIA).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+
+
+def as_typical_year(seconds: np.ndarray, ahead: int, source: str) -> tuple[np.ndarray | None, list[Phrase]]:
+    """A year whose months come from different years, redated on Colombia's clock; None for any other.
+
+    The file's clock is `ahead` seconds ahead of Colombia's. The hours of 29 February become -1.
+    """
+    if len(seconds) not in (8760, 8784) or np.diff(np.sort(seconds)).max() < 27 * DAY:
+        return None, []
+    stamps = seconds.astype("datetime64[s]")
+    months = stamps.astype("datetime64[M]")
+    moved = np.datetime64(str(TYPICAL_YEAR), "M") + months.astype(int) % 12
+    dated = moved + (stamps - months)
+    kept = dated.astype("datetime64[M]") == moved
+    if kept.sum() != 8760 or len(np.unique(dated[kept])) != 8760:
+        return None, []
+    # The hours that the change of zone pushes out of the year come back at its other end.
+    start = np.datetime64(str(TYPICAL_YEAR), "s").astype(np.int64)
+    wrapped = start + (dated.astype(np.int64) - ahead - start) % (365 * DAY)
+    note = Phrase(
+        "{file} is a typical year, not a real one; it is dated {year}.", file=source, year=TYPICAL_YEAR
+    )
+    return np.where(kept, wrapped, -1), [note]
 
 
 def spacing_seconds(seconds: np.ndarray, source: str) -> int:

@@ -12,7 +12,7 @@ from resources.errors import DataError
 from resources.files.body import Body
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
-from resources.files.plausible import exceeds_the_system, unit_by_size
+from resources.files.plausible import FLOWS, exceeds_the_system, unit_by_size
 from resources.files.preamble import Preamble
 from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
 from resources.files.timeline import Layout
@@ -20,6 +20,10 @@ from resources.files.units import Unit, fits, named, parse_unit, plain
 from resources.phrase import Phrase
 
 _GENERIC = ("value", "values", "dato", "price", "energy", "indice", "index")
+# XM's other hourly metrics have the size of the spot price or of demand: MaxPrecOferNal, DispoReal...
+_OTHER_METRIC = re.compile(
+    r"ofer|dispo|compra|comp(bols|cont)|vent|cont(ener|rato)|inter|bols ?tie|costo|reg(u|$)"
+)
 _NEEDS_UNIT = {"spot": "COP/kWh or --unit USD/MWh", "generation": "kWh or --unit MWh"}
 
 
@@ -131,6 +135,8 @@ def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
     """XM's own client saves no name or unit. Only the file's name tells demand from generation."""
     stem = PurePath(body.grid.name.split(", sheet ")[0]).stem
     quantity = identify(header(re.sub(r"\d+", " ", stem)))
+    if quantity is None and _OTHER_METRIC.search(plain(stem)):
+        return column
     if is_xm_hourly or (quantity is None and len(column.places) > 1):
         size = _size(body, column)
         if _is_national_kwh(size):
@@ -185,6 +191,8 @@ def find_unit(
     for unit in filter(None, stated):
         if unit.base == "$/MWh":  # written for dollars and for pesos alike
             continue
+        if unit.base == "MWh/day" and step == "month" and quantity.name in FLOWS:
+            return Unit(unit.label, "MW", unit.factor / 24)  # the month's mean day
         if unit.base in bases:
             return Unit(unit.label, "MWh", unit.factor) if unit.base == f"MWh/{step}" else unit
         if not any(fits(unit, base) for base in bases) and unit is not stated[2]:

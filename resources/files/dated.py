@@ -18,7 +18,7 @@ from resources.files.grid import Grid
 from resources.files.headers import cell_text, header
 from resources.files.numbers import is_number
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
-from resources.files.plausible import check_plausible
+from resources.files.plausible import check_plausible, check_possible
 from resources.files.preamble import Preamble, read_preamble
 from resources.files.quantities import BY_RIVER, NATIONAL, SUNLIGHT, WEATHER, height_m, identify
 from resources.files.readings import Readings
@@ -127,8 +127,14 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
                 read[column] = values, find_unit(body, column, preamble, unit, timeline.step, values)
         except DataError as error:
             found.refused.append((column.name, str(error)))
+    typical = None
     if timeline.step == "hour" and read:
-        seconds = clock.to_colombia(seconds, _zone(body, layout, preamble, timeline, seconds, read), body)
+        zone, written = _zone(body, layout, preamble, timeline, seconds, read), seconds
+        seconds = clock.to_colombia(written, zone, body)
+        if len(seconds) == 8760 and any(column.name == "ghi" for column in read):
+            typical, said = clock.as_typical_year(written, written[0] - seconds[0], body.grid.name)
+            seconds = seconds if typical is None else typical
+            body.notes += said
     members = None if rivers is None else pd.factorize(np.array([plain(c) for c in body.cells(rivers)]))[0]
     readings = Readings(
         body.grid.name,
@@ -148,7 +154,11 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
         h.text for n, h in enumerate(body.headers) if n not in used and h.text and is_number(body.cell(0, n))
     )
     found.series = [
-        replace(s, notes=(*body.notes, *s.notes), unread=unread) for s in found.series if len(s.values)
+        replace(
+            s, notes=(*body.notes, *s.notes), unread=unread, basis=s.basis if typical is None else "typical"
+        )
+        for s in found.series
+        if len(s.values)
     ]
     return found
 
@@ -180,7 +190,7 @@ def _values(body: Body, column: Column, positions: np.ndarray) -> tuple[np.ndarr
     parts = [body.numbers(place) for place in column.places]
     values = parts[0][0][positions] if len(parts) == 1 else np.column_stack([p[0] for p in parts]).ravel()
     if column.name in (*WEATHER, "oni"):
-        values = np.where(np.isin(values, (-99.9, -99, -999, -9999)), np.nan, values)
+        values = np.where(np.isin(values, (-99.9, -99, -999, -999.9, -9999, 9999)), np.nan, values)
     elif column.quantity and column.name not in ("spot", "generation", *BY_RIVER) and (values < 0).any():
         at = int(np.argmax(values < 0))
         raise body.error(positions[at], column.places[at % len(parts)], f"{column.name} cannot be negative.")
@@ -236,13 +246,19 @@ def _series(
     body: Body, preamble: Preamble, readings: Readings, column: Column, values: np.ndarray, unit: Unit
 ) -> Series:
     if readings.step == "hour" and "_" in column.label.text and column.label.is_any(_HOUR_ENDING):
-        readings = replace(readings, seconds=readings.seconds - 3600)
+        seconds = readings.seconds - 3600
+        first, last = np.argmin(seconds), np.argmax(seconds)
+        if values[first] == 0 and (seconds[first] % DAY, seconds[last] % DAY) == (23 * 3600, 22 * 3600):
+            seconds[first] = seconds[last] + 3600  # both hours are dark, and the file keeps its whole days
+        readings = replace(readings, seconds=seconds)
     if readings.step != "hour" and column.name in SUNLIGHT and unit.label != "W/m2":
         unit = replace(unit, factor=unit.factor / 24)  # a day's energy, as mean power
     series = readings.series(column.name, unit, unit.to_base(values))
     site = series.site
     if column.name in (*WEATHER, "generation"):
         site = preamble.site | site
+        if preamble.is_nsrdb:  # its readings are instants, not the means of the time that follows
+            site["minute_offset"] = round(np.mean(readings.seconds % 3600) / 60)
         if column.name == "wind_speed" and (height := height_m(column.label)):
             site["height_m"] = height
         site = {
@@ -256,6 +272,7 @@ def _series(
         )
         return replace(series, basis="unnamed", notes=(*series.notes, note))
     check_plausible(body.grid.name, column.name, unit, series.step, series.values.to_numpy(), body.options)
+    check_possible(body.grid.name, column.name, unit.to_base(values), readings.rows)
     words = plain(f"{body.grid.name} {body.title} {column.label.text}")
     is_ideal = column.name.endswith("_generation") and re.search(r"ideal|geneidea", words)
     return replace(series, site=site, basis="ideal" if is_ideal else "")

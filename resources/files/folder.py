@@ -154,7 +154,10 @@ def _parse(data: bytes, name: str, options: ReadOptions) -> Parsed:
     # Imported here, so that a run served by the cache loads none of the parsers.
     from resources.files.dated import by_plant, is_large_export_by_plant, read_dated
     from resources.files.solar_formats import read_solar_format
+    from resources.files.workbook import is_our_report
 
+    if is_our_report(data):
+        return [], [], [Phrase("{file} was skipped: it is a report of this program.", file=name)]
     try:
         if (series := read_solar_format(data, name, options)) is not None:
             return series, [], []

@@ -18,6 +18,7 @@ from resources.files.plausible import check_plausible
 from resources.files.readings import Readings
 from resources.files.table import Field, Table, locate, settle_unit
 from resources.files.timeline import Layout, find_header, find_layout, read_timeline
+from resources.hours import year_spans
 from resources.phrase import Phrase
 
 _FIELDS = (
@@ -51,6 +52,7 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
         raise DataError(f"{source} has one row a {timeline.step}. It needs one row an hour, with its time.")
     zone = timeline.zone or clock.stated_zone(body, layout) or options.zone()
     seconds = clock.to_colombia(timeline.seconds, zone or COLOMBIA, body)
+    seconds = _priced_years(body, columns[1][1], seconds)
     readings = Readings(source, "hour", seconds, body.row_numbers, read_versions(body))
     first, last = (pd.Timestamp(each, unit="s") for each in (seconds.min(), seconds.max()))
     frame, notes = {}, []
@@ -75,6 +77,18 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
             )
         )
     return Table(pd.DataFrame(frame), tuple(dict.fromkeys([*body.notes, *notes])))
+
+
+def _priced_years(body: Body, column: int, seconds: np.ndarray) -> np.ndarray:
+    """Leave out first and last years with no price at all, as when weather goes beyond the prices."""
+    years = seconds.astype("datetime64[s]").astype("datetime64[Y]").astype(int) + 1970
+    priced = years[np.isfinite(body.numbers(column)[0])]
+    if not len(priced) or (wanted := (years >= priced.min()) & (years <= priced.max())).all():
+        return seconds
+    spans = year_spans(np.unique(years[~wanted]).tolist())
+    body.note(Phrase("{file} has no spot price in {years}: left out.", file=body.grid.name, years=spans))
+    body.keep(wanted)
+    return seconds[wanted]
 
 
 def _layout(body: Body) -> Layout:

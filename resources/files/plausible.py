@@ -27,14 +27,20 @@ _TYPICAL = {
     "pressure": (40_000, 110_000),
     "temp_air": (-40, 50),
 }
-_FLOWS = ("demand", "total_generation", "hydro_generation", "thermal_generation", "inflow_energy")
+FLOWS = ("demand", "total_generation", "hydro_generation", "thermal_generation", "inflow_energy")
 _CANDIDATES = {"MWh": ("kWh", "MWh", "GWh"), "Pa": ("Pa", "hPa", "kPa"), "°C": ("°C", "kelvin")}
 LARGEST_PLANT_MW = 3_000
+# No single reading lies outside these. Pyranometers read a little below zero at night.
+_POSSIBLE = {
+    **dict.fromkeys(("ghi", "dni", "dhi"), (-50, 2_000, "W/m2")),
+    "wind_speed": (0, 90, "m/s"),
+    "temp_air": (-90, 60, "°C"),
+}
 
 
 def _typical(name: str, step: str, values: np.ndarray) -> float:
     present = values[np.isfinite(values) & (values != 0)]
-    return float(np.median(present)) / (HOURS[step] if name in _FLOWS else 1) if len(present) else np.nan
+    return float(np.median(present)) / (HOURS[step] if name in FLOWS else 1) if len(present) else np.nan
 
 
 def unit_by_size(name: str, base: str, step: str, values: np.ndarray) -> Unit | None:
@@ -64,6 +70,16 @@ def check_plausible(
         raise DataError(
             f"{source}: {name} is implausible in {stated.label}: {doubt} "
             f"Correct the values or the unit in the header{confirm}."
+        )
+
+
+def check_possible(source: str, name: str, values: np.ndarray, rows: np.ndarray) -> None:
+    """Refuse a logger's code for a missing reading, such as 999.9 or -1, which would pass for weather."""
+    low, high, unit = _POSSIBLE.get(name, (-np.inf, np.inf, ""))
+    if len(wrong := np.flatnonzero((values < low) | (values > high))):
+        raise DataError(
+            f"{source}, row {rows[wrong[0]]}: {name} cannot be {values[wrong[0]]:g} {unit} (such values: "
+            f"{len(wrong):,}). If it marks a missing reading, empty those cells and use --fill-gaps."
         )
 
 

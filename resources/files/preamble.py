@@ -16,9 +16,13 @@ from resources.files.numbers import read_cell
 from resources.files.units import Unit, parse_unit, plain
 
 _NUMBER = r"[\s\":=,]*(-?\d+(?:\.\d+|,\d+)?)"
+# Degrees, perhaps with minutes, seconds and a hemisphere: 72°30'15" O.
+_ANGLE = _NUMBER + r"(?: ?[°º](?: ?(\d+(?:[.,]\d+)?) ?['′’](?: ?(\d+(?:[.,]\d+)?)[\"″”']*)?)?)?[ ,]*"
+_POSITION = {
+    "latitude": rf"\blat(?:itude?)?{_ANGLE}((?:s|sur|south)(?![\w/]))?",
+    "longitude": rf"\blon(?:gitude?)?{_ANGLE}((?:w|west|o|oeste)(?![\w/]))?",
+}
 _IN_TEXT = {
-    "latitude": r"\blat(?:itude?)?" + _NUMBER,
-    "longitude": r"\blon(?:gitude?)?" + _NUMBER,
     "altitude_m": r"\b(?:elevation from.*=|elevation|altitude_m|altitud|elevacion)" + _NUMBER,
     "height_m": r'"height"' + _NUMBER,
     "capacity_kw": r'"capacity"' + _NUMBER,
@@ -43,7 +47,7 @@ class Preamble:
 
 
 def read_preamble(body: Body) -> Preamble:
-    text = body.title.lower()
+    text = body.title.lower().replace("−", "-")
     if (version := re.search(r"format_version = (\d+)", text)) and int(version[1]) > FORMAT_VERSION:
         raise DataError(
             f"{body.grid.name} has format_version {version[1]}, and this version of the program reads up to "
@@ -56,6 +60,11 @@ def read_preamble(body: Body) -> Preamble:
         hours = pairs.get("time zone", pairs.get("utc offset seconds", 1e9) / 3600)
         found.zone = timezone(timedelta(hours=hours)) if abs(hours) <= 14 else None
     else:
+        for key, pattern in _POSITION.items():
+            if match := re.search(pattern, text):
+                parts = [abs(float((part or "0").replace(",", "."))) for part in match.groups()[:3]]
+                sign = -1 if match[4] or match[1].startswith("-") else 1
+                found.site[key] = sign * (parts[0] + parts[1] / 60 + parts[2] / 3600)
         for key, pattern in _IN_TEXT.items():
             if match := re.search(pattern, text):
                 found.site[key] = float(match[1].replace(",", "."))

@@ -44,7 +44,7 @@ QUANTITIES = dict(
         _quantity("hydro_generation", "MWh", "hydro"),
         _quantity("thermal_generation", "MWh", "thermal"),
         _quantity("wind_generation", "MWh", "eolica, jepirachi"),
-        _quantity("total_generation", "MWh", "gene"),
+        _quantity("total_generation", "MWh", "gene, geneidea"),
         _quantity("generation", "MWh", "electricity, energy generada, produccion, production, output"),
         _quantity("inflow_flow", "m3/s", "inflow, flow, aporcaudal"),
         _quantity("inflow_energy", "MWh", "aporener"),

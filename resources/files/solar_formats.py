@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from dataclasses import replace
+from datetime import timedelta, timezone
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,14 @@ import pandas as pd
 
 from resources.errors import DataError
 from resources.files import limits
+from resources.files.clock import as_typical_year
 from resources.files.options import COLOMBIA, ReadOptions
 from resources.files.quantities import QUANTITIES, WEATHER
 from resources.files.readings import Readings
 from resources.files.series import Series
 from resources.files.text import decode
 from resources.files.units import Unit
-from resources.phrase import Phrase
 
-TYPICAL_YEAR = 1990
 _EPW_MISSING = {
     "ghi": 9999,
     "dni": 9999,
@@ -62,7 +62,26 @@ def _epw(text: str) -> tuple[pd.DataFrame, dict[str, float]]:
     frame, meta = read_epw(io.StringIO(text))
     frame = frame.rename(columns={"atmospheric_pressure": "pressure"})[list(_EPW_MISSING)]
     site = {"latitude": meta["latitude"], "longitude": meta["longitude"], "altitude_m": meta["altitude"]}
-    return frame.where(frame < pd.Series(_EPW_MISSING)), site
+    frame = frame.where(frame < pd.Series(_EPW_MISSING))
+    if offset := re.search(r"Irradiance Time Offset \(h\): *(-?[\d.]+)", text[:4000]):
+        site["minute_offset"] = round(60 * float(offset[1])) % 60
+        ahead = timedelta(hours=meta["TZ"] - _hours_early(frame, site))
+        frame = frame.tz_localize(None).tz_localize(timezone(ahead))
+    return frame, site
+
+
+def _hours_early(frame: pd.DataFrame, site: dict[str, float]) -> int:
+    """PVGIS's EPW rows are not on the clock that its header names. Find the one on which the light adds up."""
+    from pvlib.solarposition import get_solarposition
+
+    times = frame.index + pd.Timedelta(minutes=site["minute_offset"])
+    sun = get_solarposition(times, site["latitude"], site["longitude"], method="ephemeris")
+    height = np.cos(np.radians(sun["zenith"].to_numpy())).clip(0)
+    level_beam = frame["ghi"] - frame["dhi"]
+    return min(
+        sorted(range(-11, 12), key=abs),
+        key=lambda hours: (frame["dni"] * np.roll(height, -hours) - level_beam).abs().sum(),
+    )
 
 
 def _pvgis(text: str) -> tuple[pd.DataFrame, dict[str, float]]:
@@ -96,31 +115,20 @@ def _pvgis(text: str) -> tuple[pd.DataFrame, dict[str, float]]:
 
 def _as_series(frame: pd.DataFrame, site: dict[str, float], name: str) -> list[Series]:
     index = pd.DatetimeIndex(frame.index)
-    # A typical year takes each month from a different year.
-    is_typical = len(index) in (8760, 8784) and index.year.nunique() > 1 and index.month[0] == 1
-    is_typical = is_typical and bool(
-        (np.abs(np.diff(index.tz_localize(None))) > np.timedelta64(2, "D")).any()
-    )
-    notes = []
-    if is_typical:
-        frame = frame[~((index.month == 2) & (index.day == 29))]
-        index = pd.DatetimeIndex([stamp.replace(year=TYPICAL_YEAR) for stamp in frame.index])
-        notes.append(
-            Phrase(
-                "{file} is a typical year, not a real one; it is dated {year}.", file=name, year=TYPICAL_YEAR
-            )
-        )
-    seconds = index.tz_convert(COLOMBIA).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
-    if is_typical:  # the hours that the change of zone pushes out of the year come back at its other end
-        start = np.datetime64(str(TYPICAL_YEAR), "s").astype(np.int64)
-        seconds = start + (seconds - start) % (8760 * 3600)
+    seconds = index.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    offset = index[0].utcoffset() - COLOMBIA.utcoffset(None)
+    typical, notes = as_typical_year(seconds, round(offset.total_seconds()), name)
+    if typical is None:
+        seconds = seconds - round(offset.total_seconds())
+    else:
+        frame, seconds = frame[typical >= 0], typical[typical >= 0]
     readings = Readings(name, "hour", seconds, np.arange(1, len(frame) + 1))
     found = []
     for column in frame.columns[frame.notna().any()]:
         unit = QUANTITIES[column].unit
         series = readings.series(column, Unit(unit, unit), frame[column].to_numpy())
         height = {"height_m": 10.0} if column == "wind_speed" else {}
-        basis = "typical" if is_typical else ""
+        basis = "" if typical is None else "typical"
         found.append(
             replace(series, site=site | series.site | height, basis=basis, notes=(*notes, *series.notes))
         )

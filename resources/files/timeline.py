@@ -229,6 +229,7 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
     seconds = (seconds + 30) // 60 * 60 if hour_column is not None else _whole_minutes(days, seconds, stamps)
     if hour_column is None and not (has_time and (seconds.any() or len(set(days)) == 1)):
         return _with_ranges(body, layout, Timeline(days * DAY, _step_of_days(days, stamps.is_month)))
+    seconds = _closing_midnights(days, seconds)
     moments = days * DAY + seconds
     if _is_hour_ending(
         body, moments, seconds, layout.key if hour_column is None else hour_column, hour_column
@@ -240,6 +241,14 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
             return Timeline(moments, "hour", COLOMBIA)
         return Timeline(moments - stamps.offsets[kept], "hour", UTC)
     return Timeline(moments, "hour")
+
+
+def _closing_midnights(days: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """Excel shows 24:00 as 0:00: where it follows 23:00 of its own date on every day, it ends that day."""
+    closes = np.r_[False, (days[1:] == days[:-1]) & (seconds[:-1] >= DAY - 3600)]
+    closes &= np.r_[days[1:] != days[:-1], True]
+    midnight = seconds == 0
+    return np.where(midnight, DAY, seconds) if closes[midnight].all() and midnight.sum() > 1 else seconds
 
 
 def _whole_minutes(days: np.ndarray, seconds: np.ndarray, stamps: Stamps) -> np.ndarray:

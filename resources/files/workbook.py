@@ -46,6 +46,17 @@ def first_rows(data: bytes, name: str, count: int) -> Sheets:
         return {}
 
 
+def is_our_report(data: bytes) -> bool:
+    """A workbook or an hourly ledger holds copies of its inputs, and is often saved beside them."""
+    if not data.startswith(ZIP):
+        return bool(re.match(rb"\W*contract\W+timestamp\W.*committed_mwh", data[:200]))
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("docProps/core.xml") as properties:
+            return b">energia-media</dc:creator>" in properties.read(10_000)
+    except (KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
+        return False
+
+
 def _damaged(name: str) -> str:
     return f"{name} is damaged or is not an Excel workbook. Download or save it again."
 

@@ -4,6 +4,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from resources.inputs import load_inputs
+
 SITE = Path(__file__).parents[2] / "examples" / "weather_site.csv"
 
 
@@ -69,7 +71,7 @@ def test_turbines_can_be_listed(cli):
         (("--technology", "wind", "--capacity", 0), "capacity"),
         (("--technology", "solar", "--losses", 14), "--losses"),
         (("--power-curve", "absent.csv"), "absent.csv"),
-        (("--technology", "wind", "--hourly", "site.csv"), "being read"),
+        (("--technology", "wind", "--hourly", "site.csv"), "Choose another name"),
     ],
 )
 def test_bad_input_gets_a_plain_message(cli, tmp_path, flags, message):
@@ -77,3 +79,34 @@ def test_bad_input_gets_a_plain_message(cli, tmp_path, flags, message):
     run = cli("generation", "site.csv", *flags)
     assert run.code == 2 and message in run.err
     assert (tmp_path / "site.csv").read_bytes() == SITE.read_bytes()
+
+
+def wind_file(path, first, last):
+    stamps = pd.date_range(first, last, freq="h")
+    pd.DataFrame({"timestamp": stamps, "wind_speed_80m (m/s)": 8.0}).to_csv(path, index=False)
+
+
+def test_settle_leaves_out_the_years_that_have_no_price(cli, tmp_path):
+    wind_file(tmp_path / "wind.csv", "2016", "2017-03-01")
+    assert cli("generation", "wind.csv", "--hourly", "farm.csv").code == 0
+    run = cli("settle", "farm.csv", "--energy", 2000, "--price", 50, "--json")
+    assert [year["year"] for year in run.json["contracts"][0]["years"]] == [2016]
+    assert "no spot price in 2017" in run.err
+
+
+def test_a_curve_that_stops_at_rated_speed_is_noted(cli, tmp_path):
+    wind_file(tmp_path / "wind.csv", "2016", "2016-01-03")
+    (tmp_path / "curve.csv").write_text("Velocidad del viento;;Potencia\nm/s;;MW\n4;;0\n12;;2,5\n")
+    made = cli("generation", "wind.csv", "--power-curve", "curve.csv", "--json").json
+    assert made["years"][0]["capacity_factor"] == pytest.approx(0.5)
+    assert any("ends at 12 m/s" in note for note in made["notes"])
+
+
+def test_outputs_saved_among_the_data_do_not_pass_for_data(cli, tmp_path):
+    assert cli("complementarity", "--out", "report.xlsx").code == 0
+    assert cli("generation", SITE, "--technology", "wind", "--hourly", "farm.csv").code == 0
+    assert cli("settle", "farm.csv", "--energy", 2000, "--price", 50, "--hourly", "ledger.csv").code == 0
+    shown = cli("data", "show", ".", "--json").json
+    assert {source for series in shown["series"] for source in series["sources"]} == {"farm.csv"}
+    assert sum("report of this program" in note for note in shown["notes"]) == 2
+    assert any("not real hours" in note for note in load_inputs([tmp_path]).notes)

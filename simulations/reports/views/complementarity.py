@@ -287,7 +287,10 @@ def _capture(result: Complementarity) -> Table:
         Column("lowest_year_rate", "Worst year", "%", 0),
         Column("highest_year_rate", "Best year", "%", 0),
     ]
-    note = Phrase("The capture price is the spot price weighted by the plant's output, in current dollars.")
+    note = Phrase(
+        "The capture price is the spot price weighted by the plant's output, in current dollars. The ratio "
+        "also depends on which years were dear, so it can lie outside those of the single years."
+    )
     return Table("What each plant's energy was worth at spot", columns, result.capture, note)
 
 

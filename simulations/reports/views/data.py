@@ -27,8 +27,8 @@ def show_document(found: Survey) -> dict[str, Any]:
 
 
 def show_report(found: Survey) -> Report:
-    rows = [
-        row | {"from": row["first"][:10], "to": row["last"][:10], "files": ", ".join(row["sources"])}
+    rows: list[dict[str, Any]] = [
+        row | {"from": row["first"][:10], "to": row["last"][:10], "files": _files(row["sources"])}
         for row in found.series
     ]
     name, unit, step = Column("name", "Series"), Column("unit", "Unit"), Column("step", "Step")
@@ -59,6 +59,10 @@ def show_report(found: Survey) -> Report:
         columns = [name, Column("first", "First"), Column("last", "Last"), counts[0]]
         sections.append(Section("Gaps", "Gaps", [Table("Missing periods", columns, missing)]))
     return Report("Your data", [*summary, *refused], sections, fingerprint=found.fingerprint)
+
+
+def _files(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) < 3 else f"{names[0]} (+{len(names) - 1})"
 
 
 def _figure(value: float) -> str:
