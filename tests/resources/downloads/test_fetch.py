@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
+import pandas as pd
 import pytest
 
 from resources.downloads import client, fetch
@@ -284,3 +285,32 @@ def test_the_command(cli, server):
 def test_bad_arguments_ask_for_nothing(cli, server, words, message):
     run = cli("data", "fetch", "data", *words.split())
     assert (run.code, message in run.err, server.requests) == (2, True, [])
+
+
+def test_a_downloaded_year_is_settled(cli, server, tmp_path):
+    words = ["data", "fetch", "data", "--start", "2020", "--end", "2020", "--pause", 0]
+    assert cli(*words).code == 0
+    assert cli(*words, "--only", "wind", "--latitude", 11.5, "--longitude", -72.5).code == 0
+    run = cli("simulate", "--data", "data", "--typical-year", "--paths", 20)
+    assert (run.code, "PPI) for 2020" in run.err) == (2, True)  # the service's reply stops in January
+
+    months = [f"{year}-{month:02}-01" for year in (2019, 2020) for month in range(1, 13)]
+    seasons = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
+    server.script = [
+        "observation_date,WPUFD41312\n" + "".join(f"{month},181\n" for month in months),
+        " SEAS  YR   TOTAL   ANOM\n" + "".join(f"  {season} 2020  27.0   0.10\n" for season in seasons),
+    ]
+    assert cli(*words, "--only", "ppi,oni").code == 0
+    assert cli("simulate", "--data", "data", "--typical-year", "--paths", 20).code == 0
+    (tmp_path / "own.toml").write_text(
+        'extends = "bajo"\n[[plants]]\nname = "Farm"\ntechnology = "wind"\ncapacity_mw = 50\n'
+        'weather_file = "data"\n'
+    )
+    run = cli("simulate", "--data", "data", "--scenario", "own.toml", "--paths", 20, "--hourly", "hours.csv")
+    assert run.code == 0, run.err
+    ledger = pd.read_csv(tmp_path / "hours.csv", index_col="timestamp")
+    assert len(ledger) == 8784
+    # 10 March: 210.07 COP/kWh, at the TRM in force from the 30th to the 31st.
+    assert ledger.at["2020-03-10 07:00:00", "spot_usd_mwh"] == pytest.approx(210_070 / 3030)
+    assert ledger.at["2020-03-10 19:00:00", "generation_mwh"] == 0  # the calm of midnight UTC
+    assert cli("complementarity", "--data", "data", "--scenario", "own.toml").code == 0
