@@ -39,6 +39,7 @@ class PlantOutput:
     notes: list[Phrase]
     plant: SolarPlant | WindPlant
     fingerprint: str
+    is_typical: bool  # the weather is a typical year (TMY), not a record
 
 
 def technologies(path: Path, options: ReadOptions = DEFAULTS) -> list[str]:
@@ -91,7 +92,9 @@ def plant_output(
         plant, remarks = _equipped(plant, site, path, options)
         output = wind.wind_output(values, plant)
     notes = list(dict.fromkeys([*notes, *said, *remarks]))
-    return PlantOutput(output.rename("output_per_mw"), notes, plant, folder.fingerprint)
+    return PlantOutput(
+        output.rename("output_per_mw"), notes, plant, folder.fingerprint, found[name].basis == "typical"
+    )
 
 
 def _every_hour(series: Series, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:

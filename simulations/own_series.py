@@ -23,15 +23,24 @@ _METER_MARGIN = 1.05  # a meter can read a little over nameplate
 
 def own_output_mwh(
     plant: Plant, options: ReadOptions, typical_years: Sequence[int] = ()
-) -> tuple[pd.Series, Source, list[Phrase]]:
-    """The plant's hours over its whole years; its mean year stands in for any `typical_years` that it lacks."""
+) -> tuple[pd.Series, Source, list[Phrase], list[int]]:
+    """The plant's hours over its whole years, their source, notes, and the years that are only typical.
+
+    Its mean year stands in for any of `typical_years` that it lacks.
+    """
     path = plant.generation_file or plant.weather_file
     assert path is not None
-    output, notes = (
-        _metered(plant, path, options)
-        if plant.generation_file
-        else _modelled(plant, path, options, typical_years)
-    )
+    is_typical = False
+    if plant.generation_file:
+        output, notes = _metered(plant, path, options)
+    else:
+        model = plant.solar or plant.wind or (SolarPlant() if plant.technology == "solar" else WindPlant())
+        result = plant_output(path, model, options, typical_years)
+        output, notes, is_typical = (
+            result.output_per_mw * plant.capacity_mw,
+            list(result.notes),
+            result.is_typical,
+        )
     output = hours.in_years(output, hours.whole_years(output))
     if output.empty:
         raise DataError(
@@ -51,7 +60,8 @@ def own_output_mwh(
                 years=hours.year_spans(lacking),
             )
         )
-    return output, Source(plant.name, status, path.name), notes
+    repeated = list(hours.count_by_year(output.index)) if is_typical else lacking
+    return output, Source(plant.name, status, path.name), notes, repeated
 
 
 def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
@@ -70,14 +80,6 @@ def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series,
         years = hours.year_spans(part_years)
         notes.append(Phrase("{file} covers only part of {years}: left out.", file=path.name, years=years))
     return output, [*found[0].notes, *notes]
-
-
-def _modelled(
-    plant: Plant, path: Path, options: ReadOptions, typical_years: Sequence[int]
-) -> tuple[pd.Series, list[Phrase]]:
-    model = plant.solar or plant.wind or (SolarPlant() if plant.technology == "solar" else WindPlant())
-    result = plant_output(path, model, options, typical_years)
-    return result.output_per_mw * plant.capacity_mw, list(result.notes)
 
 
 def own_index(path: Path, options: ReadOptions) -> tuple[pd.Series, Source]:

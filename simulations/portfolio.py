@@ -38,6 +38,7 @@ class Portfolio:
     generation_mwh: pd.DataFrame
     spot_usd_mwh: pd.Series
     annual_mwh: dict[str, pd.Series]
+    typical_years: frozenset[int]  # in which some plant repeats its typical year
     index: pd.Series | None
     sources: list[Source]
     notes: list[Phrase]
@@ -91,17 +92,20 @@ def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | N
             f"[history] asks for no year that prices cover, which are {hours.year_spans(priced)}."
         )
 
-    outputs, annual_mwh = {}, {}
+    outputs, annual_mwh, typical = {}, {}, set(inputs.typical_years if any(zones) else ())
     zone_annual = inputs.zone_output.groupby(inputs.zone_output.index.year).sum()
     for plant in plants:
         if plant.zone:
             outputs[plant.name] = inputs.zone_output[plant.zone] * plant.capacity_mw
             annual_mwh[plant.name] = zone_annual[plant.zone] * plant.capacity_mw
             continue
-        output, source, own_notes = own_output_mwh(plant, options, wanted if inputs.typical_year else ())
+        output, source, own_notes, repeated = own_output_mwh(
+            plant, options, wanted if inputs.typical_year else ()
+        )
         outputs[plant.name], annual_mwh[plant.name] = output, output.groupby(output.index.year).sum()
         sources.append(source)
         notes += own_notes
+        typical.update(repeated)
         digest.update(np.ascontiguousarray(output).tobytes() + str(output.index[0]).encode())
 
     years = [year for year in wanted if all(year in annual.index for annual in annual_mwh.values())]
@@ -127,7 +131,16 @@ def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | N
     spot = hours.in_years(inputs.spot_usd_mwh, years)
     generation = pd.DataFrame({name: output.reindex(spot.index) for name, output in outputs.items()})
     return Portfolio(
-        inputs, plants, generation, spot, annual_mwh, index, sources, notes, digest.hexdigest()[:16]
+        inputs,
+        plants,
+        generation,
+        spot,
+        annual_mwh,
+        frozenset(typical),
+        index,
+        sources,
+        notes,
+        digest.hexdigest()[:16],
     )
 
 

@@ -76,6 +76,12 @@ class Simulation:
         return ledger
 
     @property
+    def thin_history(self) -> bool:
+        """Whether too few years of real weather lie behind the paths to call a guarantee enough."""
+        portfolio = self.deal.portfolio
+        return len(set(portfolio.years) - portfolio.typical_years) < FEW_YEARS
+
+    @property
     def warnings(self) -> list[Phrase]:
         return warnings_of(self.deal)
 
@@ -101,7 +107,8 @@ def warnings_of(deal: Deal) -> list[Phrase]:
     ):
         notes.append(
             Phrase(
-                "The price is lowered by the plants' full output even when a stress cuts it, which understates the risk."
+                "The price is lowered by the plants' full output even when a stress cuts it, "
+                "which understates the risk."
             )
         )
     for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):

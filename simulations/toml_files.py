@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -78,7 +79,8 @@ def _describe(problem: dict[str, Any], model: type[BaseModel]) -> str:
     if problem["type"] == "value_error":
         cause = str(problem["ctx"]["error"])
         return f"{place}: {cause}" if place else cause
-    return f"'{place}' is {problem['input']!r}, but it {problem['msg'].removeprefix('Input ').removeprefix('String ').removeprefix('Tuple ')}."
+    rule = re.sub(r"^\w+ should", "it should", problem["msg"])
+    return f"'{place}' is {problem['input']!r:.80}, but {rule}."
 
 
 def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:

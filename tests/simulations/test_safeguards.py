@@ -113,3 +113,11 @@ def test_the_page_leaves_out_a_scenario_that_awards_nothing(deal_of):
         "monte_carlo.paths": 10,
     }
     assert {key[0] for key in neighbours(simulate_deal(deal_of(settings)))} == {"alto", "medio"}
+
+
+@pytest.mark.parametrize("flags", [(), ("--typical-year",)])
+def test_one_year_of_weather_never_makes_a_guarantee_enough(cli, examples, flags):
+    text = said(
+        cli(*QUICK, "--paths", 500, "--scenario", examples / "own-plant.toml", "--guarantee", 50, *flags)
+    )
+    assert "Too little history to say" in text

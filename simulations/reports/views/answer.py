@@ -146,8 +146,8 @@ def _answer(result: Simulation) -> list[Block]:
         Heading("Who pays"),
         Phrase(
             "Consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
-            "and pay less than spot on {cheaper} of paths. The demand trust ends with {fund:,.1f} million USD; counting "
-            "what it keeps, they pay {net:,.1f}. {extra}",
+            "and pay less than spot on {cheaper} of paths. The demand trust ends with {fund:,.1f} million USD; "
+            "counting what it keeps, they pay {net:,.1f}. {extra}",
             price=consumer.p50,
             spot=spot.p50,
             cheaper=chance(risk.consumer_pays_less),
@@ -196,7 +196,7 @@ def _guarantee(result: Simulation) -> Phrase:
     size = Phrase("There are too few paths to size it.")
     if total.smallest_guarantee_months is not None:
         if total.smallest_guarantee_months <= result.deal.rules.guarantee_months:
-            verdict = Phrase("Yes")
+            verdict = Phrase("Too little history to say") if result.thin_history else Phrase("Yes")
         size = Phrase(
             "The smallest guarantee that keeps this under {tolerance:g}% is {months:,.2f} months.",
             tolerance=100 * risk.risk_tolerance,

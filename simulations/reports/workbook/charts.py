@@ -68,7 +68,9 @@ class ChartData:
         drawn.title = _title(self.language.text(chart.title), 11, bold=True)
         numbers = [value for values in series.values() for value in values if value is not None]
         if chart.percent:
-            y_format = "0%" if max(map(abs, numbers), default=1) > 0.08 else "0.0%"
+            y_format = "0%" if max(numbers, default=1) - min(numbers, default=0) > 0.08 else "0.0%"
+            if 0.9 < max(numbers, default=0) <= 1 and chart.kind != "stacked":
+                drawn.y_axis.scaling.max = 1
         elif max(map(abs, numbers), default=0) >= 1000:
             y_format = "#,##0"
         _label(drawn.x_axis, self.language.text(chart.x_label))
@@ -77,6 +79,8 @@ class ChartData:
         drawn.y_axis.numFmt.sourceLinked = False
         drawn.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=RULE, w=6350))
         drawn.x_axis.majorGridlines = None
+        if chart.kind == "xy" and len(known := {value for value in x if value is not None}) > 1:
+            drawn.x_axis.scaling.max = max(known)
         if chart.kind == "stacked" and chart.percent and _are_shares(series):
             drawn.y_axis.scaling.max = 1
         if chart.kind in ("bar", "stacked") and min(numbers, default=0) >= 0:
