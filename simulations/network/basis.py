@@ -173,7 +173,14 @@ def read_two_prices(
     against = SINGLE_PRICE_COLUMN if commitment_bus is None else price_column(commitment_bus)
     columns = {OUTPUT: output_column(unit), OWN: price_column(bus), COMMITMENT: against}
     fields = [Field("timestamp", "timestamp"), *map(Field, dict.fromkeys(columns.values()))]
-    table = read_table(path, fields, options)
+    try:
+        table = read_table(path, fields, options)
+    except DataError as error:
+        if "value is missing" not in str(error):
+            raise
+        raise DataError(
+            f"{error} An infeasible hour or an islanded bus has no price, and so cannot be settled."
+        ) from None
     rows = Rows(path.name, table.frame, [])
     rows.refuse(
         rows.frame["timestamp"].duplicated(), "{timestamp} is listed twice; save one offer set at a time"

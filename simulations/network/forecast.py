@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from market.short_term.forecast import (
 )
 from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_hourly
-from resources.files.grid import grids, read_bytes
+from resources.files.grid import Grid, grids, read_bytes
 from resources.files.table import locate
 from resources.provenance import Source
 from simulations.errors import InputError
@@ -191,9 +191,7 @@ def _has_weather(generation: pd.Series) -> pd.Series:
 def plant_from_file(path: Path, options: ReadOptions) -> Plant:
     """The file that `auction settle` reads, with optional columns day_ahead_mwh and intraday_mwh."""
     sheets, dollars = grids(read_bytes(path), path.name, options), "the file's dollars"
-    try:
-        locate(sheets, [_DAY_AHEAD], options)
-    except DataError:
+    if not any(_has_column(sheets, forecast, options) for forecast in _WITH_FORECASTS[-2:]):
         table = read_hourly(path, options)
         return Plant(path.name, table.frame[["generation_mwh", "spot_usd_mwh"]], dollars, notes=table.notes)
     rows = read_rows(path, "forecasts", _WITH_FORECASTS, options)
@@ -202,6 +200,14 @@ def plant_from_file(path: Path, options: ReadOptions) -> Plant:
     for column in hours.filter(regex="(generation|ahead|intraday)_mwh"):
         rows.refuse(~(hours[column] >= 0), f"{column} is missing or negative")
     return Plant(path.name, hours.set_index("timestamp").sort_index(), dollars, notes=rows.notes)
+
+
+def _has_column(sheets: list[Grid], column: Field, options: ReadOptions) -> bool:
+    try:
+        locate(sheets, [replace(column, required=True)], options)
+    except DataError:
+        return False
+    return True
 
 
 def plant_from_zone(zone: int, scenario: str, folders: Sequence[Path], options: ReadOptions) -> Plant:

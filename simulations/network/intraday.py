@@ -180,7 +180,9 @@ def study_intraday(
         notes.append(f"Line {listed(outages)} is out all day.")
     if islanded := day.auctions[0].ideal.islanded_buses:
         notes.append(f"Islanded, with no price: bus {listed(islanded)}. Demand and units there are left out.")
-    for stage, failed in _failures(day).groupby("stage", sort=False):
+    failures = _failures(day)
+    kind = failures["cause"].str.replace(r"[\d,.]", "", regex=True)  # the cause, whatever its MW
+    for (stage, _), failed in failures.groupby(["stage", kind], sort=False):
         notes.append(
             f"No price in {stage} for hour {listed(failed['hour'], HOURS)}; earlier positions stand. "
             f"Hour {failed['hour'].iloc[0]}: {failed['cause'].iloc[0]}."

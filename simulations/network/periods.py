@@ -82,6 +82,7 @@ def _paired(keys: pd.DataFrame, rows: Rows, other: str) -> pd.DataFrame:
         frame["timestamp"] = frame["timestamp"].dt.strftime("%Y-%m-%d %H:%M").fillna("")
     for key in _keys_of(frame):
         rows.refuse(frame[key].eq(""), f"{key} is missing")
+        rows.refuse_respellings(key)
     own = frame[["all", *_keys_of(frame)]].drop_duplicates()
     shared = [key for key in own if key in keys]
     counts = pd.concat([table.groupby(shared, sort=False).size() for table in (keys, own)], axis=1)

@@ -87,6 +87,13 @@ class Rows:
             row = bad.idxmax()
             raise DataError(f"{self.source}, row {row}: {cause.format_map(self.frame.loc[row].to_dict())}.")
 
+    def refuse_respellings(self, column: str) -> None:
+        """A label in another case, or without its accents, would start a second group in silence."""
+        labels = self.frame[column].drop_duplicates()
+        bare = labels.str.normalize("NFKD").str.replace("[\u0300-\u036f]", "", regex=True)
+        again = bare.str.casefold().str.rstrip(".").duplicated()
+        self.refuse(again, f"{column} '{{{column}}}' is spelt another way in an earlier row")
+
 
 def read_rows(path: Path, kind: str, fields: Sequence[Field], options: ReadOptions | None) -> Rows:
     """Read a table; in a workbook, the sheet named `kind` if there is one. Unused columns get a note,
@@ -141,6 +148,7 @@ def load_network(source: str | Path, options: ReadOptions | None = None) -> tupl
     buses.refuse(reference & (reference.cumsum() > 1), "only one bus can be the reference")
     if "area" in buses.frame and buses.frame["area"].ne("").any():
         buses.refuse(buses.frame["area"].eq(""), "bus {bus} has no area, though others do")
+        buses.refuse_respellings("area")
     try:
         network = make_network(
             buses.frame.replace({"area": {"": "1"}}),

@@ -70,7 +70,7 @@ def command(
     from simulations.reports.views.market_basis import report
 
     output.check_report_path(out)
-    output.check_csv_paths(hourly, inputs=[file] if file else [])
+    output.check_csv_paths(hourly)
     rules = Rules(**{_RULES[flag]: value for flag, value in settings.items()})
     if file is None:
         if plant or bus or commitment_bus:

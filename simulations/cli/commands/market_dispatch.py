@@ -43,7 +43,7 @@ def command(
     from simulations.spot.rebuild import rebuild_price
 
     check_report_path(out)
-    check_csv_paths(hourly, inputs=data or ())
+    check_csv_paths(hourly)
     with progress("Reading files") as advance:
         case = load_case(
             data or (),

@@ -66,7 +66,7 @@ def command(
     from simulations.reports.views.market_forecast import report
 
     output.check_report_path(out)
-    output.check_csv_paths(hourly, inputs=[file] if file else [])
+    output.check_csv_paths(hourly)
     if file and (zone is not None or data or scenario != "alto"):
         raise InputError(
             "FILE brings its own generation and prices: leave out --zone, --data and --scenario."

@@ -45,7 +45,7 @@ def command(
     from simulations.spot.real_case import load_case
 
     check_report_path(out)
-    check_csv_paths(hourly, inputs=data or ())
+    check_csv_paths(hourly)
     settings = ImpactSettings(wind, solar, purchases, draws, bandwidth, seed or 0)
     with progress("Reading files") as advance:
         case = load_case(

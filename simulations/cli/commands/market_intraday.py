@@ -53,7 +53,7 @@ def command(
     from simulations.reports.views.market_intraday import report
 
     output.check_report_path(out)
-    output.check_csv_paths(hourly, inputs=[path for path in (offers, demand, balancing) if path])
+    output.check_csv_paths(hourly)
     study = study_intraday(
         network,
         offers=offers,

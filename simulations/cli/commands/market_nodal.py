@@ -73,7 +73,7 @@ def command(
     from simulations.reports.views.market_nodal import report
 
     output.check_report_path(out)
-    output.check_csv_paths(hourly, inputs=[path for path in (offers, demand) if path])
+    output.check_csv_paths(hourly)
     with output.progress("Periods") as advance:
         study = study_nodal(
             network,

@@ -146,7 +146,6 @@ def _published(study: NodalStudy) -> list[Block]:
     columns = [
         Column("case", "Case"),
         Column("figure", "Figure"),
-        Column("unit", "Unit"),
         Column("published", "Published", decimals=2),
         Column("ours", f"Ours, {study.nodal.flow.upper()}", decimals=2),
         Column("difference", "Difference", decimals=2),
@@ -155,7 +154,7 @@ def _published(study: NodalStudy) -> list[Block]:
         "The study ran an AC flow and states no voltage or reactive limits. Ours, 0.9-1.1 p.u. and 200 MVAr, "
         "are assumptions, and the outage case depends on them."
     )
-    return [Table(f"Beside {NODAL_STUDY}", columns, study.published, note=note)]
+    return [Table(f"Beside {NODAL_STUDY}, in USD/MWh and MW", columns, study.published, note=note)]
 
 
 def _bus_charts(study: NodalStudy) -> list[Block]:

@@ -70,7 +70,7 @@ def test_basis_reads_what_nodal_saves(cli):
         (["week.csv", "--price", 50], "give --plant and --bus"),
         ([*chosen, "--commitment-bus", 9], "missing column bus_9_usd_mwh"),
         (chosen[:-2], "--price"),
-        ([*chosen, "--hourly", "week.csv"], "already used"),
+        ([*chosen, "--hourly", "week.csv"], "Choose another name"),
     ):
         run = cli("market", "basis", *arguments)
         assert run.code == 2 and message in run.err
@@ -125,3 +125,16 @@ def test_the_assumed_errors_are_those_measured_on_real_hours(shared_data):
         output = zones[zone][forecasts.index]
         errors = forecasts.iloc[:, [0, -1]].sub(output, axis=0).abs().sum() / output.sum()
         assert errors.tolist() == pytest.approx(assumed, abs=0.001)
+
+
+def test_an_intraday_forecast_alone_is_not_ignored(cli):
+    file = save("2021-01-01", "2021-01-02", generation_mwh=[15, 5], spot_usd_mwh=50, intraday_mwh=9)
+    run = cli("market", "forecast", file)
+    assert run.code == 2 and "missing column day_ahead_mwh" in run.err
+
+
+def test_basis_says_why_an_hour_has_no_price(cli):
+    file = save("2021-01-01", "2021-01-01", demand_factor=[1, 9])
+    cli("market", "nodal", "--demand", file, "--hourly", "buses.csv")
+    run = cli("market", "basis", "buses.csv", "--plant", "G4", "--bus", 4, "--price", 10)
+    assert run.code == 2 and "row 3" in run.err and "infeasible hour" in run.err

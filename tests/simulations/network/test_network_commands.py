@@ -187,3 +187,26 @@ def test_the_summary_fits_and_the_workbook_has_charts(cli, arguments):
     run = cli("market", *arguments, "--out", "report.xlsx")
     assert run.code == 0 and max(map(len, run.out.splitlines())) <= 80 and "…" not in run.out
     assert np.sum([len(sheet._charts) for sheet in openpyxl.load_workbook("report.xlsx")]) >= 2
+
+
+@pytest.mark.parametrize("again", ["el niño", "El Nino", "El Niño."])
+def test_a_respelt_offer_set_is_not_a_second_set(cli, again):
+    Path("o.csv").write_text(f"offer_set,unit,price_usd_mwh\nEl Niño,G1,90\n{again},G4,80\n", "utf-8")
+    run = cli("market", "nodal", "--offers", "o.csv")
+    assert run.code == 2 and f"row 3: offer_set '{again}' is spelt another way" in run.err
+
+
+def test_a_respelt_area_is_not_a_second_area(cli):
+    Path("buses.csv").write_text("bus,area,demand_mw\n1,Caribe,5\n2,CARIBE,5\n")
+    Path("lines.csv").write_text("from_bus,to_bus,reactance_pu,limit_mw\n1,2,0.1,50\n")
+    Path("units.csv").write_text("unit,bus,max_mw,price_usd_mwh\na,1,50,10\n")
+    run = cli("market", "nodal", ".")
+    assert run.code == 2 and "row 3: area 'CARIBE' is spelt another way" in run.err
+
+
+def test_each_failed_hour_is_named_with_its_own_cause(cli):
+    Path("d.csv").write_text("hour,demand_factor\n3,9\n4,8\n5,0.01\n")
+    notes = cli("market", "intraday", "ieee24", "--demand", "d.csv", "--json").json["notes"]
+    short, long = (note for note in notes if note.startswith("No price in ideal"))
+    assert "hour 3, 4;" in short and "exceeds the" in short
+    assert "hour 5;" in long and "minimum outputs" in long
