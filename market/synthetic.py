@@ -51,7 +51,7 @@ class SyntheticMarket:
     solar_per_mw: np.ndarray  # (day, hour)
 
 
-def synthetic_market(days: int = 182, seed: int = 0) -> SyntheticMarket:
+def synthetic_market(days: int = 181, seed: int = 0) -> SyntheticMarket:
     """Ten firms over `days` days from 1 January 2001, each day's offers a best response to the others'."""
     random = np.random.default_rng(seed)
     fuels, *numbers = zip(*_FIRMS, strict=True)

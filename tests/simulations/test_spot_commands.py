@@ -142,6 +142,7 @@ def test_runs_with_no_files_on_a_market_labelled_synthetic(cli, command):
     assert cli("data", "show", "p.csv", "--json").json["series"][0]["mean"] == pytest.approx(mean, abs=1e-3)
     shown = cli("market", command, *extra).out
     assert "This market is synthetic" in shown and max(map(len, shown.splitlines())) <= 80
+    assert "over 181 days" in shown and "observed" in shown.lower()
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from market.beliefs import form_beliefs
+from market.costs import markups_by_fuel
 from market.fit import price_fit
 from market.response import COLOMBIA, dispatched_margin_kept, estimate_response
+from market.spot_market import FUELS
 from resources.inputs import load_inputs
 from resources.offers import HOURS, read_plant_records
 from simulations.spot.impact import ImpactSettings, estimate_impact
@@ -96,3 +99,21 @@ def test_the_built_in_fleet_is_that_of_2015(shared_data):
             median = np.quantile(rows["offer_cop_kwh"], 0.5, weights=available, method="inverted_cdf")
             assert list(shipped.cost_usd_mwh.values()) == [round(median * 1000 / trm)]
     assert list(system.technologies["small_hydro"].capacity_mw.values()) == [round(december[False, "AGUA"])]
+
+
+def test_the_small_hydro_markup_is_what_a_plain_count_gives(cases):
+    market = cases[2013].market
+    result, net_sales, slope = market.dispatch(), 0.0, 0.0
+    for day in range(0, 365, 3):
+        offers = market.offers_cop_kwh[day]
+        for hour, price in enumerate(result.price[day]):
+            available = market.available_mw[day, :, hour]
+            plant = np.flatnonzero((offers == price) & (available > 0))[0]
+            if FUELS[market.fuel[day, plant]] == "hydro":
+                firm = market.owner[plant]
+                own = market.owner == firm
+                net_sales += result.output_mw[day, :-1, hour][own].sum()
+                net_sales += (market.firm_price_taker_mw[day] - market.contracts_mw[day])[firm, hour]
+                slope += available[~own & (abs(offers - price) < 0.1 * price)].sum() / (0.2 * price)
+    estimated = markups_by_fuel(market, form_beliefs(market, draws=5), 0.0)["hydro"]
+    assert estimated == pytest.approx(net_sales / slope, abs=0.5)

@@ -29,6 +29,10 @@ _METHOD = (
     "The merit-order effect is the change in price when the new plants offer at CERE and no one else changes an "
     "offer. The strategic effect is the further change when firms revise their markups, with costs unchanged."
 )
+_AGAINST = (
+    "Effects are against the dispatched price before the entry, not the observed one. Savings and CO2 are totals "
+    "for these days. A billion is 1,000 million (mil millones)."
+)
 _PUBLISHED = (
     "Published figures are for 2018 and 1,000 MW, from 'The electricity spot price and inclusion of "
     "non-conventional renewable energies: evidence for Colombia'. They are for comparison only."
@@ -37,10 +41,12 @@ _PUBLISHED = (
 
 def report(result: Impact) -> Report:
     case, settings = result.case, result.settings
+    observed = [result.fit.observed_mean_cop_kwh] if result.fit else []
     entrants = Facts(
         f"{settings.wind_mw:,g} MW of wind and {settings.solar_mw:,g} MW of solar",
         [
             Fact("Energy offered", result.added_gwh, "GWh", 0),
+            *(Fact("Mean price observed", price, "COP/kWh", 1) for price in observed),
             *(
                 Fact(f"Mean price {label.lower()}", result.prices[f"{stage}_cop_kwh"], "COP/kWh", 1)
                 for stage, label in _STAGES.items()
@@ -48,7 +54,7 @@ def report(result: Impact) -> Report:
         ],
     )
     effects = _table(
-        "Effects",
+        f"Effects over {len(result.days):,} days",
         (
             Column("effect", "Effect"),
             Column("price_cop_kwh", "Price", "COP/kWh", 2),
@@ -58,7 +64,7 @@ def report(result: Impact) -> Report:
             Column("co2_avoided_t", "CO2 avoided", "kt", 0, 1e3),
         ),
         result.effects.replace({"effect": _EFFECTS}),
-        note="A billion is 1,000 million (mil millones).",
+        note=_AGAINST,
     )
     fuels = _table(
         "Costs and markups, on the days when a plant may set the price",
