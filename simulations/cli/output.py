@@ -10,7 +10,7 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-from resources.output import check_writable, protect
+from resources.output import check_writable
 from resources.phrase import Phrase
 from simulations.errors import InputError
 
@@ -36,10 +36,8 @@ def check_report_path(out: Path | None) -> None:
         check_path(out)
 
 
-def check_csv_paths(*paths: Path | None, inputs: Sequence[Path] = ()) -> None:
-    """Refuse tables that cannot be written, or that would replace each other or one of `inputs`."""
-    for path in inputs:
-        protect(path)
+def check_csv_paths(*paths: Path | None) -> None:
+    """Refuse tables that cannot be written, or that would replace each other."""
     taken = set()
     for path in filter(None, paths):
         if path.suffix.lower() != ".csv":

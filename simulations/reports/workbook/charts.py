@@ -36,6 +36,7 @@ class ChartData:
         self.sheet, self.language = sheet, language
         self.column = 1
         sheet.freeze_panes = "A3"
+        sheet.page_setup.orientation, sheet.page_setup.scale = "landscape", 50
         sheet.row_dimensions[2].height = 4 * cells.LINE_POINTS
 
     @property
@@ -98,7 +99,9 @@ class ChartData:
         return drawn
 
     def _put_column(self, header: str, values: list[Any], number_format: str) -> None:
-        cells.put_header(self.sheet, 2, self.column, header)
+        cells.put_header(
+            self.sheet, 2, self.column, header, not any(isinstance(value, str) for value in values)
+        )
         self.sheet.column_dimensions[get_column_letter(self.column)].width = 22
         for row, value in enumerate(values, 3):
             if value is not None:

@@ -142,7 +142,7 @@ class SheetWriter:
             numbers = {value for value in values if isinstance(value, int | float)}
             sample = (values - numbers) | ({min(numbers), max(numbers)} if numbers else set())
             longest = max(
-                (len(self.language.cell(v, column.unit, column.decimals)) for v in sample), default=0
+                (_width(self.language.cell(v, column.unit, column.decimals)) for v in sample), default=0
             )
             header = self.language.header(column)
             word = max(map(len, [*header.split(), header.partition("(")[2]]))
@@ -260,6 +260,10 @@ class SheetWriter:
         for _ in range(CHART_ROWS):
             self._set_height(cells.LINE_POINTS)
             self.row += 1
+
+
+def _width(text: str) -> float:
+    return len(text) + 0.4 * sum(map(str.isupper, text))  # capitals are wider than digits
 
 
 def _lines(text: str, width: float) -> int:
