@@ -2,18 +2,28 @@
 
 import random
 import sys
+from statistics import median
 
 from timing import MAIN_JOB, best_seconds, command_seconds, run_auction, run_python, show
 
 from auction import Bid, SaleRules, clear_sealed_bid
 
 
-def clearing_seconds(count: int, result: str) -> float:
+def clearing_seconds(bids: list[Bid], result: str) -> float:
+    rules = SaleRules(25 * len(bids), 65)
+    return best_seconds(lambda: getattr(clear_sealed_bid(bids, rules), result))
+
+
+def show_clearing(label: str, result: str, at_most: float | None = None) -> None:
+    """Times this short are noisy, so the two sizes alternate and the median ratio counts."""
     chance = random.Random(1)
-    bids = [Bid(f"Bidder {n}", chance.uniform(30, 70), chance.uniform(1, 100)) for n in range(count)]
-    return best_seconds(
-        lambda: getattr(clear_sealed_bid(bids, SaleRules(25 * count, 65)), result), repeats=15
+    few, many = (
+        [Bid(f"Bidder {n}", chance.uniform(30, 70), chance.uniform(1, 100)) for n in range(count)]
+        for count in (10_000, 100_000)
     )
+    ratios = [clearing_seconds(many, result) / clearing_seconds(few, result) for _ in range(21)]
+    show(label, median(ratios), at_most=at_most)
+    print(f"  single rounds: {min(ratios):.1f} to {max(ratios):.1f}")
 
 
 def main() -> None:
@@ -25,12 +35,8 @@ def main() -> None:
     show("48-cell sweep / main job", command_seconds("sweep") / single, at_most=6)
     show("comparison / main job", command_seconds("compare", "--out", "c.xlsx") / single, at_most=5)
     show("page with selectors / main job", command_seconds(*MAIN_JOB, "--out", "r.html", repeats=1) / single)
-    cleared, listed = (
-        clearing_seconds(100_000, result) / clearing_seconds(10_000, result)
-        for result in ("mean_price_usd_mwh", "awards")
-    )
-    show("clearing 100,000 / 10,000 bids", cleared, at_most=12)
-    show("the same, also making an object of every award", listed)
+    show_clearing("clearing 100,000 / 10,000 bids", "mean_price_usd_mwh", at_most=12)
+    show_clearing("the same, also making an object of every award", "awards")
     if "--quick" in sys.argv:
         return
     one_core, peaks = (*MAIN_JOB, "--workers", 1, "--no-report", "--paths"), []
