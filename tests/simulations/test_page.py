@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 
 from simulations import save_report
@@ -59,7 +61,15 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
-    assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("lang", ["en", "es"])
+def test_the_answer_and_its_caveats_print_on_one_page(opened, cli, program, tmp_path, lang):
+    assert cli("simulate", "--paths", 300, "--lang", lang, "--out", "r.html").code == 0
+    page = opened(tmp_path / "r.html")
+    page.pdf(path=tmp_path / "r.pdf", format="Letter", page_ranges="1")
+    printed = subprocess.check_output([program("pdftotext"), tmp_path / "r.pdf", "-"], encoding="utf-8")
+    assert "".join(page.locator("#s0 p").last.inner_text().split()) in "".join(printed.split())
 
 
 def test_a_name_with_markup_stays_text(opened, cli, tmp_path):
