@@ -65,11 +65,10 @@ def appraise(
     debt_years, written_off_years = min(terms.debt_years, years), min(terms.depreciation_years, years)
     period = np.arange(1, years + 1)[:, None]
     debt_usd = capex_usd * terms.debt_share
-    with np.errstate(
-        invalid="ignore", divide="ignore"
-    ):  # numpy-financial divides by a zero rate, then drops it
-        service_usd = -npf.pmt(terms.debt_rate, debt_years, 1.0) * (period <= debt_years) * debt_usd
-        interest_usd = -npf.ipmt(terms.debt_rate, period, debt_years, 1.0) * (period <= debt_years) * debt_usd
+    rate = float(terms.debt_rate)  # numpy-financial fails on an integer
+    with np.errstate(invalid="ignore", divide="ignore"):  # it divides by a zero rate, then drops the result
+        service_usd = -npf.pmt(rate, debt_years, 1.0) * (period <= debt_years) * debt_usd
+        interest_usd = -npf.ipmt(rate, period, debt_years, 1.0) * (period <= debt_years) * debt_usd
     deductions_usd = interest_usd + (period <= written_off_years) * capex_usd / written_off_years
     running_usd = generation_mwh * terms.balancing_cost_usd_mwh + opex_usd_year
     carrying_usd = terms.guarantee_cost_rate * guarantee_usd

@@ -1,21 +1,21 @@
 """The internal rate of return of many cash flows at once.
 
-`numpy_financial.irr` solves one polynomial per call, which is far too slow for 60,000 of them. This finds the
-same root, the one nearest zero, by scanning outwards for a change of sign and refining it.
+`numpy_financial.irr` solves one polynomial per call, which is far too slow for 60,000 of them. This scans for
+a change of sign and refines it. Of several roots it takes the lowest positive one, or else the nearest to zero,
+as numpy-financial does from version 1.1.
 """
 
 from __future__ import annotations
 
 import numpy as np
-import numpy_financial as npf
 
 from settlement.rules import Array
 
 _STEPS = np.concatenate([np.arange(0, 0.4, 0.02), np.arange(0.4, 0.96, 0.05), [0.99, 0.9999]])
 _FAR_RATES = [1.5, 2.5, 5, 10, 100, 1e4]
 _RATES = np.concatenate([-_STEPS[:0:-1], _STEPS, _FAR_RATES])
-_DISTANCE = np.minimum(np.abs(_RATES[:-1]), np.abs(_RATES[1:]))  # of each interval from zero
-_OUTWARDS = np.argsort(_DISTANCE, kind="stable")
+_ZERO = len(_STEPS) - 1
+_SCAN_ORDER = np.concatenate([np.arange(_ZERO, len(_RATES) - 1), np.arange(_ZERO)[::-1]])
 
 
 def irr(flows: Array) -> Array:
@@ -25,20 +25,14 @@ def irr(flows: Array) -> Array:
     # Below zero the future value has the same sign as the present value, and does not overflow.
     weights = growth ** np.where(growth < 1, period[-1] - period, -period)
     positive = weights @ flows > 0
-    crossing = (positive[:-1] != positive[1:])[_OUTWARDS]
+    crossing = (positive[:-1] != positive[1:])[_SCAN_ORDER]
     first = crossing.argmax(axis=0)
     columns = np.flatnonzero(crossing.any(axis=0))
-    first, interval = first[columns], _OUTWARDS[first[columns]]
+    interval = _SCAN_ORDER[first[columns]]
     rates = np.full(flows.shape[1], np.nan)
     found = flows if len(columns) == len(rates) else flows[:, columns]
     factor = _refine(found, 1 / growth[interval, 0], 1 / growth[interval + 1, 0], positive[interval, columns])
     rates[columns] = 1 / factor - 1
-
-    # Two roots about as far from zero, one on each side: let the exact method choose.
-    following = np.minimum(first + 1, len(_OUTWARDS) - 1)
-    mirrored = (following > first) & (_DISTANCE[_OUTWARDS[following]] == _DISTANCE[interval])
-    for column in columns[mirrored & crossing[following, columns]]:
-        rates[column] = npf.irr(flows[:, column])
     return rates
 
 

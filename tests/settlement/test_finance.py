@@ -77,10 +77,24 @@ def test_irr_is_numpy_financials_on_wild_cash_flows():
     random = np.random.default_rng(5)
     flows = random.normal(random.uniform(-10, 30, 1500), 25, (21, 1500))
     flows[0] = -100
-    expected = np.array([npf.irr(column) for column in flows.T])
+    roots = [found[found.imag == 0].real - 1 for found in map(np.roots, flows.T)]
+    # With roots on both sides of zero, numpy-financial's choice depends on its version.
+    expected = np.array(
+        [
+            rates[rates > 0].min()
+            if (rates > 0).any() and (abs(rates + 0.5) < 0.5).any()
+            else npf.irr(column)
+            for rates, column in zip(roots, flows.T, strict=True)
+        ]
+    )
     agree = np.isclose(irr(flows), expected, atol=1e-7, equal_nan=True)
     assert 50 < np.isnan(expected).sum() < 1000
     assert agree.mean() > 0.995  # two roots inside one step of the scan hide each other
+
+
+def test_a_positive_return_is_preferred_to_a_negative_root_nearer_zero():
+    flows = -100 * np.poly([1.25, 0.97])
+    assert irr(flows[:, None]).item() == pytest.approx(0.25)
 
 
 def test_what_does_not_exist_is_not_a_number():
