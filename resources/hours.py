@@ -29,9 +29,9 @@ def month_of(index: pd.Index) -> pd.DatetimeIndex:
     """The first day of each timestamp's month."""
     days = index.to_numpy().astype("datetime64[D]")
     if len(days):  # calendar arithmetic is slow, so it is done once a day, not once an hour
-        first = days.min()
+        first, day = days.min(), np.timedelta64(1, "D")
         days = (
-            np.arange(first, days.max() + 1)
+            np.arange(first, days.max() + day, day)
             .astype("datetime64[M]")
             .astype("datetime64[ns]")[(days - first).astype(int)]
         )

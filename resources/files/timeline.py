@@ -284,7 +284,9 @@ def _drop_undated(
 
 def _step_of_days(days: np.ndarray, is_month: bool) -> str:
     dates = np.unique(days).astype("datetime64[D]")
-    firsts, lasts = ((each.astype("datetime64[M]") == each).all() for each in (dates, dates + 1))
+    firsts, lasts = (
+        (each.astype("datetime64[M]") == each).all() for each in (dates, dates + np.timedelta64(1, "D"))
+    )
     same_day = len(dates) > 2 and len(np.unique(dates - dates.astype("datetime64[M]"))) == 1
     return "month" if is_month or same_day or (len(dates) > 1 and (firsts or lasts)) else "day"
 
