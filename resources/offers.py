@@ -127,7 +127,8 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
             raise DataError(f"{grid.name}: a table of {KINDS[kind]} needs the column '{_NAMES[name][0]}'.")
 
     body.check_widths()
-    frame = _keys(body, layout.key, columns, required=_KEYS[kind][0])
+    required = (_KEYS[kind][0], "agent", *(["dispatch"] if kind == "capacity" else []))
+    frame = _keys(body, layout.key, columns, required)
     if kind == "offers":
         prices = [at for name in _OFFERS if (at := body.find(name)) is not None]
         offers = [_checked(body, at, convert(body, at, "offer_cop_kwh"), _DEAREST_COP_KWH) for at in prices]
@@ -168,7 +169,7 @@ def _kind(body: Body, layout: Layout, columns: dict[str, int]) -> str:
     return ""
 
 
-def _keys(body: Body, date_column: int, columns: dict[str, int], required: str) -> pd.DataFrame:
+def _keys(body: Body, date_column: int, columns: dict[str, int], required: Sequence[str]) -> pd.DataFrame:
     """The row's number, day and names. Totals and remarks are left out."""
     days = read_stamps(body, date_column).days
     undated = np.flatnonzero(days == NAT).tolist()
@@ -185,7 +186,7 @@ def _keys(body: Body, date_column: int, columns: dict[str, int], required: str) 
         cells = body.cells(at)
         tidy = {cell: " ".join(cell_text(cell).upper().split()) for cell in set(cells)}
         frame[name] = [tidy[cell] for cell in cells]
-    for name in {required, "agent"} & columns.keys():
+    for name in required:
         if (empty := np.flatnonzero(frame[name] == "")).size:
             raise body.error(empty[0], columns[name], "the value is missing.")
     return frame

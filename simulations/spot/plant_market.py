@@ -110,6 +110,14 @@ def build_market(
             f"Plants that are available with no offer run first: {mean_mw.sum():,.0f} MW on average "
             f"({listed(mean_mw.index.tolist(), 4)})."
         )
+    if "contracts" in on_days:
+        firm_days = offers[["day", "agent"]].drop_duplicates()
+        unsold = _without(firm_days, on_days["contracts"], ["day", "agent"])
+        if len(unsold):
+            notes.append(
+                f"Days on which a firm has offers and no row of contract sales, taken as none sold: "
+                f"{len(unsold):,} ({listed(unsold['agent'].unique().tolist(), 4)})."
+            )
     takers = pd.concat([small, must_run]).fillna({"agent": ""})
     market = SpotMarket(
         days=days,
@@ -129,8 +137,8 @@ def build_market(
     return market, notes
 
 
-def _without(table: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    keys, known = (pd.MultiIndex.from_frame(frame[_DAY_PLANT]) for frame in (table, others))
+def _without(table: pd.DataFrame, others: pd.DataFrame, by: list[str] = _DAY_PLANT) -> pd.DataFrame:
+    keys, known = (pd.MultiIndex.from_frame(frame[by]) for frame in (table, others))
     return table[~keys.isin(known)]
 
 

@@ -73,6 +73,12 @@ def test_the_market_is_what_the_files_say(folder):
     assert market.contracts_mw[0, :, 0].tolist() == [250, 0]
 
 
+def test_firms_missing_from_the_contract_sales_are_named(folder):
+    change(folder / "d.csv", "ENDG", "ENDG.")
+    notes = load_case([folder], ReadOptions(unit="MWh"), structural=True).notes
+    assert any(note.endswith("taken as none sold: 3 (ENDG, HIMG).") for note in notes)
+
+
 def test_prices_unserved_energy_and_the_saved_hours(cli, folder):
     run = cli(
         "market",
@@ -125,6 +131,7 @@ def test_purchases_and_generation_are_not_taken_for_sales_and_availability(folde
         ("b.csv", "Código Agente", "Otro", "needs the column 'codigo agente'"),
         ("b.csv", " (kW)", "", "states no unit"),
         ("b.csv", "(kW)", "(MW)", "too large for its unit"),
+        ("c.csv", "NO DESPACHADO CENTRALMENTE", "", "row 7, column Tipo de Despacho: the value is missing"),
         ("c.csv", "Tipo de Despacho", "Otro", "needs the column 'tipo de despacho'"),
     ],
 )
