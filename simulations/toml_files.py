@@ -55,10 +55,6 @@ def read_toml(path: Path) -> dict[str, Any]:
     return keys
 
 
-def read_model(path: Path, model: type[Model]) -> Model:
-    return validated(read_toml(path), model, str(path))
-
-
 def validated(keys: dict[str, Any], model: type[Model], origin: str) -> Model:
     try:
         return model.model_validate(keys)

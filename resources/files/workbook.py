@@ -12,6 +12,7 @@ from typing import Any
 from resources.errors import DataError
 from resources.files import limits
 from resources.files.text import NotATable
+from resources.output import CREATOR
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -52,7 +53,7 @@ def is_our_report(data: bytes) -> bool:
         return bool(re.match(rb"\W*contract\W+timestamp\W.*committed_mwh", data[:200]))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("docProps/core.xml") as properties:
-            return b">energia-media</dc:creator>" in properties.read(10_000)
+            return f">{CREATOR}</dc:creator>".encode() in properties.read(10_000)
     except (KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
         return False
 

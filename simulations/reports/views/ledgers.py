@@ -10,6 +10,14 @@ from settlement import Statement
 from simulations.reports.model import Block, Chart, Column, Report, Section, Table, WhatIf
 from simulations.reports.views.common import CONTRACT, YEAR, in_millions, mwh, named, price, usd
 
+YEAR_CLOSE = [
+    usd("kept_usd", "Kept by the generator"),
+    usd("generator_income_usd", "Generator income"),
+    usd("demand_trust_change_usd", "Demand trust change"),
+    usd("guarantee_usd", "Guarantee"),
+    usd("guarantee_drawn_usd", "Drawn"),
+    usd("uncovered_usd", "Uncovered"),
+]
 _ANNUAL = [
     CONTRACT,
     YEAR,
@@ -22,12 +30,7 @@ _ANNUAL = [
     usd("withheld_usd", "Withheld"),
     usd("cxc_usd", "Reliability charge"),
     usd("spot_balance_usd", "Spot balance"),
-    usd("kept_usd", "Kept by the generator"),
-    usd("generator_income_usd", "Generator income"),
-    usd("demand_trust_change_usd", "Demand trust change"),
-    usd("guarantee_usd", "Guarantee"),
-    usd("guarantee_drawn_usd", "Drawn"),
-    usd("uncovered_usd", "Uncovered"),
+    *YEAR_CLOSE,
 ]
 MONTH = Column("month", "Month")
 

@@ -15,6 +15,7 @@ from simulations.reports.language import Language
 from simulations.reports.model import Column, WhatIf
 from simulations.reports.style import INPUT_FILL
 from simulations.reports.views.common import CONTRACT, YEAR, mwh, price, usd
+from simulations.reports.views.ledgers import YEAR_CLOSE
 from simulations.reports.workbook import cells
 from simulations.reports.workbook.sheet import SheetWriter
 
@@ -38,12 +39,7 @@ _COMPUTED = [
     usd("payment_usd", "Payment"),
     usd("withheld_usd", "Withheld"),
     Column("case", "Case", "", 0),
-    usd("kept_usd", "Kept by the generator"),
-    usd("generator_income_usd", "Generator income"),
-    usd("demand_trust_change_usd", "Demand trust change"),
-    usd("guarantee_usd", "Guarantee"),
-    usd("guarantee_drawn_usd", "Drawn"),
-    usd("uncovered_usd", "Uncovered"),
+    *YEAR_CLOSE,
 ]
 _SUMMED = [
     c
