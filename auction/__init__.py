@@ -1,10 +1,10 @@
 """Bids, the two auctions and the contracts they award. Nothing here reads, writes or prints."""
 
 from auction.bids import Award, Bid, Contract, DemandStep
-from auction.both import Auctions, clear_auctions
 from auction.clock import Clock, clear_clock
 from auction.errors import AuctionError
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
+from auction.sequence import Auctions, clear_auctions
 
 __all__ = [
     "AuctionError",

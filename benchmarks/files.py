@@ -23,7 +23,7 @@ USUAL_YEARS = 17  # the span of XM's history that the study uses, in one file
 # CPU seconds and peak memory of one first reading, over those of the imports.
 MEASURE = """
 import resource, sys, time
-from resources.files import dated, read_file, solar_formats
+from resources.files import series_table, read_file, solar_formats
 import openpyxl, python_calamine
 def peak():
     if sys.platform == "linux":  # ru_maxrss would start at the parent's

@@ -11,7 +11,7 @@ from pypower.idx_bus import LAM_P, PD
 from timing import best_seconds, show
 
 from market.network import dispatch_network
-from simulations.network.matpower import network_from_case
+from simulations.studies.network.matpower import network_from_case
 
 # Every hour differs, so that solving equal hours once plays no part.
 DEMAND_FACTORS = np.linspace(0.6, 1.0, 24)

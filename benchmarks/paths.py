@@ -6,13 +6,13 @@ PySAM is not a dependency: `pip install NREL-PySAM` to run the second part.
 import numpy as np
 from timing import best_seconds, show
 
-from simulations.deal import Deal, award
+from simulations.awards import Deal, award
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Settled
+from simulations.monte_carlo.paths import Paths
 from simulations.monte_carlo.run import risks_of, run_monte_carlo
-from simulations.monte_carlo.world import Paths
 from simulations.portfolio import load_portfolio
-from simulations.scenario import load_scenario
+from simulations.scenario.load import load_scenario
 
 PATHS = 20_000
 

@@ -8,9 +8,9 @@ from scipy.optimize import linprog
 from timing import MAIN_JOB, SHARED_DATA, best_seconds, command_seconds, show
 
 from market.spot_market import SpotMarket
-from simulations.spot.impact import ImpactSettings, estimate_impact
-from simulations.spot.real_case import load_case
-from simulations.spot.schemes import compare_schemes
+from simulations.studies.spot.impact import ImpactSettings, estimate_impact
+from simulations.studies.spot.real_case import load_case
+from simulations.studies.spot.schemes import compare_schemes
 
 
 def cost_by_highs(market: SpotMarket, days_per_program: int) -> float:

@@ -3,24 +3,46 @@
 Names load on first use, so that the command starts quickly.
 """
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-from resources.lazy import exports
+from energia_base.lazy import exports
 
-__all__, __getattr__ = exports(
-    __name__,
-    {
-        "DataError": "errors",
-        "Inputs": "inputs",
-        "ReadOptions": "files",
-        "Series": "files",
-        "SolarPlant": "plants",
-        "WindPlant": "plants",
-        "generation_statistics": "weather",
-        "load_inputs": "inputs",
-        "plant_output": "weather",
-        "read_file": "files",
-        "read_folder": "files",
-        "read_hourly": "files",
-    },
-)
+if TYPE_CHECKING:
+    from resources.errors import DataError
+    from resources.files import ReadOptions, Series, read_file, read_folder, read_hourly
+    from resources.inputs import Inputs, load_inputs
+    from resources.plants import SolarPlant, WindPlant
+    from resources.weather import generation_statistics, plant_output
+else:
+    __getattr__ = exports(
+        __name__,
+        {
+            "DataError": ".errors",
+            "Inputs": ".inputs",
+            "ReadOptions": ".files",
+            "Series": ".files",
+            "SolarPlant": ".plants",
+            "WindPlant": ".plants",
+            "generation_statistics": ".weather",
+            "load_inputs": ".inputs",
+            "plant_output": ".weather",
+            "read_file": ".files",
+            "read_folder": ".files",
+            "read_hourly": ".files",
+        },
+    )
+
+__all__ = [
+    "DataError",
+    "Inputs",
+    "ReadOptions",
+    "Series",
+    "SolarPlant",
+    "WindPlant",
+    "generation_statistics",
+    "load_inputs",
+    "plant_output",
+    "read_file",
+    "read_folder",
+    "read_hourly",
+]

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from energia_base.saving import check_writable, replacing
 from resources.errors import DataError
-from resources.output import check_writable, replacing
 from resources.published import DATA_FOLDER
 
 BASELINE_FOLDER = DATA_FOLDER / "baseline"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import Baseline
 from resources.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
-from resources.phrase import Phrase
 from resources.reconstruction import real_solar, real_wind
 from resources.zones import STUDY_YEARS
 

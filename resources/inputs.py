@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import MANIFEST, Baseline, load_baseline
 from resources.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.files.options import DEFAULTS
 from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
-from resources.phrase import Phrase
 from resources.provenance import LABELS, Source, describe
 from resources.reconstruction import zone_output, zone_record
 

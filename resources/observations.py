@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions, Series, complete
-from resources.phrase import Phrase
 
 _NEARLY_WHOLE = 0.98
 # Column of the monthly table: the series, how its month is summarised, and the factor to the column's unit.

@@ -12,13 +12,13 @@ import pandas as pd
 
 from resources.errors import DataError
 from resources.files import ReadOptions, cached
-from resources.files.body import Body, is_remark, is_summary
 from resources.files.cache import digest
 from resources.files.dates import NAT, read_stamps
 from resources.files.folder import _list_files
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import cell_text
 from resources.files.options import DEFAULTS
+from resources.files.rows import Body, is_remark, is_summary
 from resources.files.table import convert
 from resources.files.timeline import Layout, find_header, first_hour
 from resources.files.units import plain, split_unit

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from resources.phrase import Phrase
+from energia_base.text import Phrase
 
 Status = Literal["observed", "reconstructed", "illustrative"]
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours, zones
 from resources.baseline import Baseline
 from resources.errors import DataError
 from resources.files import ReadOptions, Series, complete
 from resources.observations import whole_years
-from resources.phrase import Phrase
 from resources.plants import SolarPlant
 from resources.provenance import LABELS
 from resources.weather import model_solar

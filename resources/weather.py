@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours, solar, wind
 from resources.errors import DataError
 from resources.files import Field, ReadOptions, Series, complete, read_folder, read_table
 from resources.files.cache import remembered
 from resources.files.options import DEFAULTS
-from resources.phrase import Phrase
 from resources.plants import SolarPlant, WindPlant, check_power_curve, land_use_ha
 
 __all__ = ["PlantOutput", "generation_statistics", "land_use_ha", "plant_output"]

@@ -1,28 +1,61 @@
-"""What users run: scenarios, history, Monte Carlo, sweeps, comparisons, validation and reports.
+"""The questions that can be asked of a scenario: history, Monte Carlo, sweeps, comparisons, validation.
 
 Names load on first use, so that the command starts quickly.
 """
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-from resources.lazy import exports
+from energia_base.lazy import exports
 
-__all__, __getattr__ = exports(
-    __name__,
-    {
-        "Compute": "monte_carlo.workers",
-        "InputError": "errors",
-        "Scenario": "scenario_schema",
-        "Simulation": "simulation",
-        "analyse": "complementarity",
-        "compare": "comparison",
-        "load_network": "network.tables",
-        "load_portfolio": "portfolio",
-        "load_scenario": "scenario",
-        "save_report": "main_report",
-        "settle_hourly": "settle",
-        "simulate": "simulation",
-        "sweep": "sweeps",
-        "validate": "validation",
-    },
-)
+if TYPE_CHECKING:
+    from energia_base.errors import InputError
+
+    from energia_media.reports.main_report import save_report
+    from simulations.comparison import compare
+    from simulations.monte_carlo.workers import Compute
+    from simulations.portfolio import load_portfolio
+    from simulations.scenario.load import load_scenario
+    from simulations.scenario.schema import Scenario
+    from simulations.settle import settle_hourly
+    from simulations.simulation import Simulation, simulate
+    from simulations.studies.complementarity import analyse
+    from simulations.studies.network.tables import load_network
+    from simulations.sweeps import sweep
+    from simulations.validation import validate
+else:
+    __getattr__ = exports(
+        __name__,
+        {
+            "Compute": ".monte_carlo.workers",
+            "InputError": "energia_base.errors",
+            "Scenario": ".scenario.schema",
+            "Simulation": ".simulation",
+            "analyse": ".studies.complementarity",
+            "compare": ".comparison",
+            "load_network": ".studies.network.tables",
+            "load_portfolio": ".portfolio",
+            "load_scenario": ".scenario.load",
+            "save_report": "energia_media.reports.main_report",
+            "settle_hourly": ".settle",
+            "simulate": ".simulation",
+            "sweep": ".sweeps",
+            "validate": ".validation",
+        },
+    )
+
+__all__ = [
+    "Compute",
+    "InputError",
+    "Scenario",
+    "Simulation",
+    "analyse",
+    "compare",
+    "load_network",
+    "load_portfolio",
+    "load_scenario",
+    "save_report",
+    "settle_hourly",
+    "simulate",
+    "sweep",
+    "validate",
+]

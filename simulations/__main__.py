@@ -1,6 +1,6 @@
 """`python -m simulations` is the `auction` command."""
 
-from simulations.cli.main import main
+from runpy import run_module
 
 if __name__ == "__main__":
-    main()
+    run_module("energia_media", run_name="__main__")

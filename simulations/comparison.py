@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.files import ReadOptions
-from resources.phrase import Phrase
-from simulations.bidder_fields import Fields, clear_fields
-from simulations.deal import Deal, award
+from simulations.awards import Deal, award
 from simulations.monte_carlo.risk import Risk, Spread
 from simulations.monte_carlo.run import Progress, risks_of
 from simulations.monte_carlo.workers import Compute
 from simulations.portfolio import load_portfolio
-from simulations.scenario import load_scenario, with_settings
-from simulations.scenario_schema import Scenario
+from simulations.scenario.load import load_scenario, with_settings
+from simulations.scenario.schema import Scenario
 from simulations.simulation import warnings_of
+from simulations.studies.bidder_fields import Fields, clear_fields
 
 OPTIONS = {
     "mean-energy/study": {"contract.product": "mean-energy", "contract.rulebook": "study"},

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from auction import Contract
-from resources.phrase import Phrase
+from energia_base.text import Phrase
 from settlement import Statement
 
 _SUMMED = (

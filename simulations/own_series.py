@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours
 from resources.errors import DataError
 from resources.files import ReadOptions, read_file
 from resources.observations import whole_years
-from resources.phrase import Phrase
 from resources.plants import SolarPlant, WindPlant
 from resources.provenance import Source
 from resources.weather import plant_output
-from simulations.scenario_schema import Plant
+from simulations.scenario.schema import Plant
 
 _METER_MARGIN = 1.05  # a meter can read a little over nameplate
 

@@ -11,16 +11,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions
 from resources.inputs import Inputs, load_inputs
-from resources.phrase import Phrase
 from resources.plants import land_use_ha
 from resources.provenance import Source
 from resources.weather import generation_statistics
 from simulations.errors import InputError
 from simulations.own_series import own_index, own_output_mwh
-from simulations.scenario_schema import Plant, Scenario
+from simulations.scenario.schema import Plant, Scenario
 
 STUDY_YEARS = list(range(2000, 2016))
 _ZONES_OF_SOURCE = {"solar": {1, 2, 3, 4}, "santander_wind": {5}, "guajira_wind": {6}}

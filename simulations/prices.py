@@ -8,7 +8,7 @@ import pandas as pd
 from settlement import Prices
 from settlement.indexation import index_factors, peso_factors
 from settlement.rules import Array
-from simulations.scenario_schema import ContractSettings, ReliabilitySettings
+from simulations.scenario.schema import ContractSettings, ReliabilitySettings
 
 PPI_NAME = "The US producer price index (PPI)"
 

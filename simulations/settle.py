@@ -11,19 +11,19 @@ import numpy as np
 import pandas as pd
 
 from auction import Contract
+from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import load_baseline
 from resources.errors import DataError
 from resources.files import ReadOptions, Series, complete, read_file, read_folder, read_hourly
 from resources.observations import monthly_figures
-from resources.phrase import Phrase
 from settlement import Prices, Rules, Statement, hourly_ledger
 from settlement.indexation import monthly_values
 from simulations.errors import InputError
 from simulations.history import far_from_generation
 from simulations.own_series import own_index
 from simulations.prices import contract_prices
-from simulations.scenario_schema import ContractSettings, ReliabilitySettings
+from simulations.scenario.schema import ContractSettings, ReliabilitySettings
 
 _DEAR_USD_MWH = 150  # a price above this was probably meant in pesos
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from auction import AuctionError
+from energia_base.text import Phrase
 from resources.files import ReadOptions
-from resources.phrase import Phrase
 from settlement import Statement
-from simulations.deal import UNALLOCATED, Deal, award
+from simulations.awards import UNALLOCATED, Deal, award
 from simulations.history import far_from_generation, history_totals
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, check_size, risks_of, run_monte_carlo
@@ -28,8 +28,8 @@ from simulations.portfolio import (
     plant_summary,
     technology_statistics,
 )
-from simulations.scenario import BUILT_IN, load_scenario, with_settings
-from simulations.scenario_schema import Scenario
+from simulations.scenario.load import BUILT_IN, load_scenario, with_settings
+from simulations.scenario.schema import Scenario
 
 STUDY_DELTAS_USD_MWH = (0.0, 0.5, 1.0, 3.0)
 STUDY_GUARANTEES_MONTHS = (0.0, 1.0, 2.0, 3.0)

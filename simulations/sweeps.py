@@ -13,20 +13,20 @@ from typing import Any
 
 import pandas as pd
 
+from energia_base.saving import replacing
+from energia_base.text import Phrase
+from energia_base.version import VERSION
 from resources.files import ReadOptions
 from resources.inputs import load_inputs
-from resources.output import replacing
-from resources.phrase import Phrase
-from simulations.deal import Deal, award
+from simulations.awards import Deal, award
 from simulations.errors import InputError
 from simulations.monte_carlo.outcomes import Outcomes
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, run_monte_carlo
 from simulations.monte_carlo.workers import Compute
 from simulations.portfolio import Portfolio, build_portfolio, portfolio_key
-from simulations.reports.record import version
-from simulations.scenario import BUILT_IN, load_scenario, with_settings
-from simulations.scenario_schema import Scenario
+from simulations.scenario.load import BUILT_IN, load_scenario, with_settings
+from simulations.scenario.schema import Scenario
 from simulations.simulation import STUDY_DELTAS_USD_MWH, STUDY_GUARANTEES_MONTHS, warnings_of
 
 DELTA, GUARANTEE = "auction.delta_usd_mwh", "contract.guarantee_months"
@@ -118,7 +118,7 @@ def sweep(
 
 
 def _identity(deal: Deal) -> str:
-    text = version() + deal.scenario.model_dump_json() + deal.portfolio.fingerprint
+    text = VERSION + deal.scenario.model_dump_json() + deal.portfolio.fingerprint
     return hashlib.sha256(text.encode()).hexdigest()
 
 

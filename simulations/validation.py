@@ -14,10 +14,10 @@ from resources.published import published
 from settlement import YearClose, close_year
 from settlement.close import pool
 from settlement.rules import Array
-from simulations.deal import Deal, award
+from simulations.awards import Deal, award
 from simulations.errors import InputError
 from simulations.portfolio import STUDY_YEARS, build_portfolio
-from simulations.scenario import BUILT_IN, load_scenario
+from simulations.scenario.load import BUILT_IN, load_scenario
 
 SLIP_YEARS = (2004, 2008, 2012)
 SLIP_ZONE = 6

@@ -40,7 +40,7 @@ class Run:
 @pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Run `auction ...` in an empty folder and an 80-column terminal."""
-    from simulations.cli.main import main
+    from energia_media.cli.main import main
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
@@ -58,9 +58,9 @@ def cli(capsys, tmp_path, monkeypatch):
 def deal_of():
     """A built-in scenario's contracts on the baseline, with some settings changed."""
     from resources.inputs import load_inputs
-    from simulations.deal import award
+    from simulations.awards import award
     from simulations.portfolio import build_portfolio
-    from simulations.scenario import load_scenario
+    from simulations.scenario.load import load_scenario
 
     inputs, portfolios = load_inputs(), {}
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from simulations.scenario import load_scenario
-from simulations.scenario_schema import Buyer, Plant, Scenario
+from simulations.scenario.load import load_scenario
+from simulations.scenario.schema import Buyer, Plant, Scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

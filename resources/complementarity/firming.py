@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.complementarity.correlation import NoCorrelation
-from resources.phrase import Phrase
 
 FEWEST_YEARS = 3
 _DRAWS = 2000

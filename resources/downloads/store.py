@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
+from energia_base.saving import check_writable, replacing
 from resources.downloads.source import Row, Source, day_of, number
 from resources.errors import DataError
 from resources.files.limits import FORMAT_VERSION
-from resources.output import check_writable, replacing
 
 _MARK = "# energia-media download: format_version = "
 _FINAL = "# final:"

@@ -1,14 +1,11 @@
 """Users' own files, as they really are: tables, hourly files, and folders of series.
 
-Names load on first use, so that importing this package costs nothing.
+Names load on first use, so that the command starts quickly.
 """
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from resources.files.options import ReadOptions
+from energia_base.lazy import exports
 
 if TYPE_CHECKING:
     from resources.files.cache import cached
@@ -16,8 +13,28 @@ if TYPE_CHECKING:
     from resources.files.folder import Folder, read_file, read_folder
     from resources.files.grid import read_grid
     from resources.files.hourly import read_hourly
+    from resources.files.options import ReadOptions
     from resources.files.series import Gap, Series
     from resources.files.table import Field, Table, read_table
+else:
+    __getattr__ = exports(
+        __name__,
+        {
+            "Field": ".table",
+            "Folder": ".folder",
+            "Gap": ".series",
+            "ReadOptions": ".options",
+            "Series": ".series",
+            "Table": ".table",
+            "cached": ".cache",
+            "complete": ".filling",
+            "read_file": ".folder",
+            "read_folder": ".folder",
+            "read_grid": ".grid",
+            "read_hourly": ".hourly",
+            "read_table": ".table",
+        },
+    )
 
 __all__ = [
     "Field",
@@ -34,20 +51,3 @@ __all__ = [
     "read_hourly",
     "read_table",
 ]
-
-_MODULES = {
-    "cache": ("cached",),
-    "filling": ("complete",),
-    "folder": ("Folder", "read_file", "read_folder"),
-    "grid": ("read_grid",),
-    "hourly": ("read_hourly",),
-    "series": ("Gap", "Series"),
-    "table": ("Field", "Table", "read_table"),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -17,11 +17,11 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from energia_base.saving import replacing
+from energia_base.text import Phrase
 from resources.errors import DataError
 from resources.files.grid import read_bytes
 from resources.files.series import Series
-from resources.output import replacing
-from resources.phrase import Phrase
 
 MAX_CACHE_BYTES = 500_000_000
 _SUFFIX = ".parsed"

@@ -8,16 +8,16 @@ from pathlib import PurePath
 
 import numpy as np
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files.body import Body
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
 from resources.files.plausible import FLOWS, exceeds_the_system, unit_by_size
 from resources.files.preamble import Preamble
 from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
+from resources.files.rows import Body
 from resources.files.timeline import Layout
 from resources.files.units import Unit, fits, named, parse_unit, plain
-from resources.phrase import Phrase
 
 _GENERIC = ("value", "values", "dato", "price", "energy", "indice", "index")
 # XM's other hourly metrics have the size of the spot price or of demand: MaxPrecOferNal, DispoReal...

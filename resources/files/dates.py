@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from resources.files.body import Body
+from energia_base.text import Phrase
 from resources.files.headers import cell_text
 from resources.files.options import parse_zone
+from resources.files.rows import Body
 from resources.files.units import plain
-from resources.phrase import Phrase
 
 _MONTH_NAMES = (
     "enero january djf",

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files.body import listed
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.quantities import WEATHER
+from resources.files.rows import listed
 from resources.files.series import Gap, Series, find_gaps, index_of, name_gaps, periods_of
-from resources.phrase import Phrase
 
 LONGEST_FILL = {"hour": 31 * 24, "day": 31, "month": 3}
 _SHORT_GAP_HOURS = 2

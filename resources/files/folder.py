@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from energia_base.text import Phrase
 from resources.errors import DataError
 from resources.files import limits
 from resources.files.cache import digest, remembered
@@ -16,7 +17,6 @@ from resources.files.grid import grids, read_bytes
 from resources.files.merge import by_name, join_alike
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.series import Series
-from resources.phrase import Phrase
 
 # A file so named is meant as data: if it cannot be read it is refused, where any other is skipped.
 _DATA_SUFFIXES = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".epw")
@@ -152,7 +152,7 @@ def _read(data: bytes, name: str, options: ReadOptions) -> Parsed:
 
 def _parse(data: bytes, name: str, options: ReadOptions) -> Parsed:
     # Imported here, so that a run served by the cache loads none of the parsers.
-    from resources.files.dated import by_plant, is_large_export_by_plant, read_dated
+    from resources.files.series_table import by_plant, is_large_export_by_plant, read_dated
     from resources.files.solar_formats import read_solar_format
     from resources.files.workbook import is_our_report
 

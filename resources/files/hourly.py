@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files import clock
-from resources.files.body import Body
-from resources.files.dated import read_versions
+from resources.files import time_zones
 from resources.files.filling import complete
 from resources.files.grid import grids, read_bytes
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible
 from resources.files.readings import Readings
+from resources.files.rows import Body
+from resources.files.series_table import read_versions
 from resources.files.table import Field, Table, locate, settle_unit
 from resources.files.timeline import Layout, find_header, find_layout, read_timeline
 from resources.hours import year_spans
-from resources.phrase import Phrase
 
 _FIELDS = (
     Field(
@@ -50,8 +50,8 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
     timeline = read_timeline(body, layout, [column for _, column in columns])
     if timeline.step != "hour":
         raise DataError(f"{source} has one row a {timeline.step}. It needs one row an hour, with its time.")
-    zone = timeline.zone or clock.stated_zone(body, layout) or options.zone()
-    seconds = clock.to_colombia(timeline.seconds, zone or COLOMBIA, body)
+    zone = timeline.zone or time_zones.stated_zone(body, layout) or options.zone()
+    seconds = time_zones.to_colombia(timeline.seconds, zone or COLOMBIA, body)
     seconds = _priced_years(body, columns[1][1], seconds)
     readings = Readings(source, "hour", seconds, body.row_numbers, read_versions(body))
     first, last = (pd.Timestamp(each, unit="s") for each in (seconds.min(), seconds.max()))

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resources.files.body import listed
+from energia_base.text import Phrase
 from resources.files.plausible import HOURS
 from resources.files.quantities import BY_RIVER, WEATHER
+from resources.files.rows import listed
 from resources.files.series import FORMATS, Series, drop_repeats
-from resources.phrase import Phrase
 
 _USED_BY_MONTH = (
     "cere",

@@ -8,11 +8,11 @@ from datetime import timedelta, timezone, tzinfo
 from itertools import pairwise
 
 from resources.errors import DataError
-from resources.files.body import Body
-from resources.files.clock import solar_zone
 from resources.files.headers import cell_text
 from resources.files.limits import FORMAT_VERSION
 from resources.files.numbers import read_cell
+from resources.files.rows import Body
+from resources.files.time_zones import solar_zone
 from resources.files.units import Unit, parse_unit, plain
 
 _NUMBER = r"[\s\":=,]*(-?\d+(?:\.\d+|,\d+)?)"

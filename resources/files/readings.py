@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from resources.files.body import listed
-from resources.files.clock import spacing_seconds
+from energia_base.text import Phrase
+from resources.files.rows import listed
 from resources.files.series import FORMATS, PERIODS, Series, drop_repeats, index_of
+from resources.files.time_zones import spacing_seconds
 from resources.files.units import Unit
-from resources.phrase import Phrase
 
 
 @dataclass(frozen=True)

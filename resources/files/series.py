@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files.body import listed
-from resources.phrase import Phrase
+from resources.files.rows import listed
 
 PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
 FORMATS = {"hour": "%Y-%m-%d %H:%M", "day": "%Y-%m-%d", "month": "%Y-%m"}

@@ -13,12 +13,12 @@ import pandas as pd
 
 from resources.errors import DataError
 from resources.files import limits
-from resources.files.clock import as_typical_year
 from resources.files.options import COLOMBIA, ReadOptions
 from resources.files.quantities import QUANTITIES, WEATHER
 from resources.files.readings import Readings
 from resources.files.series import Series
 from resources.files.text import decode
+from resources.files.time_zones import as_typical_year
 from resources.files.units import Unit
 
 _EPW_MISSING = {

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files.body import listed
 from resources.files.filling import complete
 from resources.files.folder import read_file, read_folder
 from resources.files.options import ReadOptions
+from resources.files.rows import listed
 from resources.files.series import FORMATS, Series, name_gaps
-from resources.phrase import Phrase
 
 
 @dataclass(frozen=True)

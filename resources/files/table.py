@@ -12,15 +12,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from resources.errors import DataError
 from resources.files import numbers
-from resources.files.body import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, listed
 from resources.files.dates import DAY, NAT, is_date, read_stamps
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import Header, cell_text, header
 from resources.files.options import DEFAULTS, ReadOptions
+from resources.files.rows import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, listed
 from resources.files.units import Unit, fits, named, plain
-from resources.phrase import Phrase
 
 _BARE_TOTAL = re.compile(
     r"(gran |grand |sub ?)?\w+( de)?( (general|anual|ponderado|oferta\w*|energia|energy|demanda|bids|compra\w*))*"

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from energia_base.text import Phrase
 from resources.errors import DataError
-from resources.files.body import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, is_units_row
 from resources.files.dates import DAY, MONTHS, NAT, Stamps, day_number, is_date, read_clock, read_stamps
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number
 from resources.files.options import COLOMBIA
+from resources.files.rows import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, is_units_row
 from resources.files.units import plain
-from resources.phrase import Phrase
 
 _NAMES = {
     "stamp": (

@@ -9,10 +9,10 @@ import zipfile
 import zlib
 from typing import Any
 
+from energia_base.saving import CREATOR
 from resources.errors import DataError
 from resources.files import limits
 from resources.files.text import NotATable
-from resources.output import CREATOR
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

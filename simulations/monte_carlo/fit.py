@@ -7,15 +7,15 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from settlement.finance import Financing
+from settlement.finance.appraisal import Financing
 from settlement.indexation import index_factors, monthly_values
 from settlement.ledger import period_starts
 from settlement.rules import Array
-from simulations.deal import Deal
+from simulations.awards import Deal
 from simulations.errors import InputError
 from simulations.monte_carlo.chain import build_chain
 from simulations.monte_carlo.outcomes import Costs, Design, Terms
-from simulations.monte_carlo.world import Level, Shocks, World
+from simulations.monte_carlo.paths import Level, Shocks, World
 from simulations.prices import PPI_NAME, contract_index
 
 _CONTRACT_STRESSES = {"commitment", "commitment_exceeded", "default_buyer", "default_from_year"}

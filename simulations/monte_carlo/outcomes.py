@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from auction import Contract
 from settlement import Rules, close_year, run_fund
-from settlement.finance import Financing, appraise
+from settlement.finance.appraisal import Financing, appraise
 from settlement.fund import smallest_delta_usd_mwh, unpaid_usd
 from settlement.indexation import INDEX_MONTH
 from settlement.rules import Array
-from simulations.monte_carlo.world import Paths, World
+from simulations.monte_carlo.paths import Paths, World
 
 Outcomes = dict[str, NDArray[Any]]
 

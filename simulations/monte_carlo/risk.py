@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from settlement.rules import Array
 from simulations.monte_carlo.outcomes import Outcomes
-from simulations.monte_carlo.world import Level
+from simulations.monte_carlo.paths import Level
 
 TAIL = 0.05
 SIZING_CONFIDENCE = 0.99  # that the true chance is within the tolerance, given these paths

@@ -10,13 +10,13 @@ from math import ceil
 
 import numpy as np
 
-from simulations.deal import Deal
+from simulations.awards import Deal
 from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world, world_key
 from simulations.monte_carlo.outcomes import Design, Group, Outcomes, evaluate_block
+from simulations.monte_carlo.paths import BLOCK_PATHS, World
 from simulations.monte_carlo.risk import Risk, assemble, summarise
 from simulations.monte_carlo.workers import Compute, Pool, open_pool
-from simulations.monte_carlo.world import BLOCK_PATHS, World
 
 Progress = Callable[[int, int], None]
 

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from settlement import run_fund
 from settlement.ledger import paid_within_year_mwh
-from simulations.deal import Deal
+from simulations.awards import Deal
 from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Outcomes, Settled
+from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, to_sums
 from simulations.monte_carlo.risk import rank_of
-from simulations.monte_carlo.world import BLOCK_PATHS, Paths, to_sums
 
 # The last column of each is the total over contracts, or the last year.
 MEASURES = {

@@ -11,6 +11,7 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
+from energia_base.version import VERSION
 from simulations.errors import InputError
 
 MAX_WORKERS = 60  # Windows allows no more in one pool
@@ -92,8 +93,6 @@ def _cluster(address: str) -> Iterator[Pool]:
         ) from None
     from concurrent.futures import CancelledError
 
-    from simulations.reports.record import version
-
     try:
         client = Client(address, timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -115,8 +114,8 @@ def _cluster(address: str) -> Iterator[Pool]:
             return next((found.version for found in metadata.distributions(name="energia-media")), "none")
 
         for worker, found in client.run(installed, on_error="ignore").items():
-            if found != version():
-                raise InputError(f"The worker {worker} needs energia-media {version()}; it has {found}.")
+            if found != VERSION:
+                raise InputError(f"The worker {worker} needs energia-media {VERSION}; it has {found}.")
         try:
             yield Pool(client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 16), check)
         except (CancelledError, KilledWorker):

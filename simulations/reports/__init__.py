@@ -1,1 +1,1 @@
-"""Views of results: terminal, workbook and web page."""
+"""Released names of what `energia_media.reports` holds."""

@@ -5,8 +5,8 @@ import numpy_financial as npf
 import pytest
 
 from settlement.close import IncomeCurve
-from settlement.finance import Financing, appraise
-from settlement.irr import irr
+from settlement.finance.appraisal import Financing, appraise
+from settlement.finance.irr import irr
 
 TERMS = Financing(0.6, 0.05, 15, 0.35, 10, 0.08, 1.2, 0.02, 1.5)
 

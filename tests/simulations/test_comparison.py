@@ -2,8 +2,8 @@ import openpyxl
 import pytest
 
 from auction import Bid, SaleRules, clear_sealed_bid
-from simulations.bidder_fields import clear_fields, draw_fields, measure
 from simulations.comparison import compare
+from simulations.studies.bidder_fields import clear_fields, draw_fields, measure
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from resources.published import published
-from simulations.deal import award
+from simulations.awards import award
 from simulations.portfolio import load_portfolio
 from simulations.simulation import simulate_deal
 from simulations.validation import validate

@@ -9,11 +9,11 @@ from settlement.rules import PRODUCTS
 from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Settled
+from simulations.monte_carlo.paths import Paths
 from simulations.monte_carlo.risk import smallest_enough, spread
 from simulations.monte_carlo.run import risks_of, run_monte_carlo
 from simulations.monte_carlo.trace import PathChoice
 from simulations.monte_carlo.workers import Compute
-from simulations.monte_carlo.world import Paths
 from simulations.simulation import simulate_deal
 
 

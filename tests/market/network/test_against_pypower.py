@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from market.network import dispatch_network
-from simulations.network.cases import four_bus
-from simulations.network.matpower import network_from_case
+from simulations.studies.network.cases import four_bus
+from simulations.studies.network.matpower import network_from_case
 
 api = pytest.importorskip("pypower.api")
 QUIET = api.ppoption(VERBOSE=0, OUT_ALL=0)

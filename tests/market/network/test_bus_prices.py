@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from market.errors import MarketError
 from market.network import dispatch_network, make_network
 from market.network.areas import area_prices, area_table
-from simulations.network.cases import four_bus, ieee24
+from simulations.studies.network.cases import four_bus, ieee24
 
 
 def build(demand, lines, units, **more):

@@ -5,7 +5,7 @@ import pytest
 from market.errors import MarketError
 from market.network import make_network
 from market.short_term import RealTime, trade_day
-from simulations.network.cases import ieee24_day
+from simulations.studies.network.cases import ieee24_day
 
 HOURS = [str(hour) for hour in range(1, 25)]
 

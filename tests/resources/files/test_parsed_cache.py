@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from energia_base.text import Phrase
 from resources.files import ReadOptions, cached, folder, read_folder
-from resources.phrase import Phrase
 
 TEXT = "date,trm\n2015-01-01,2400\n2015-01-01,2400\n2015-01-02,2410\n"
 

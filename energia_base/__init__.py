@@ -1,0 +1,1 @@
+"""What every package shares: errors, text, money, settings and safe saving."""

@@ -1,0 +1,45 @@
+"""auction data calibrate"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from energia_media.cli import output
+from energia_media.cli.options import Data, Json
+from energia_media.cli.reading import with_read_options
+from resources.files import ReadOptions
+from simulations.errors import InputError
+
+
+@with_read_options
+def command(
+    read_options: ReadOptions,
+    data: Data = None,
+    to: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write the baseline.")] = Path(
+        "baseline"
+    ),
+    as_json: Json = False,
+) -> None:
+    """Summarise real files for 2000-2015 into a baseline like the built-in one.
+
+    Any command then uses it with --data FOLDER.
+    """
+    from energia_media.reports.model import Column, Report, Table
+    from resources.baseline import write_baseline
+    from resources.calibration import calibrate
+
+    if not data:
+        raise InputError("Name the folder of real files with --data DIR.")
+    if any(to.resolve().is_relative_to(folder.resolve()) for folder in data):
+        raise InputError(
+            f"{to} is inside a --data folder, where it would be read as data. Choose another --to."
+        )
+    with output.progress("Reading files") as advance:
+        baseline, notes = calibrate(data, read_options, advance)
+    files = [{"name": path.name, "bytes": path.stat().st_size} for path in write_baseline(baseline, to)]
+    table = Table(f"Written to {to}", [Column("name", "File"), Column("bytes", "Size", "kB", 1, 1e3)], files)
+    document = {"folder": str(to), "files": files, "notes": notes, "fingerprint": baseline.fingerprint}
+    output.emit(Report("Baseline", [table, *notes], []), document, out=None, as_json=as_json)

@@ -1,0 +1,123 @@
+"""The `auction` command: its list of commands, and how errors reach the user."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from energia_base.saving import protecting
+from energia_base.version import VERSION
+from energia_media.cli import output
+
+HELP = """Simulate long-term renewable energy auctions: who pays, who carries the risk, is the guarantee enough?
+
+Start with the main job, which needs no files and leaves an Excel report:
+
+  auction simulate --scenario alto --delta 1 --guarantee 2
+"""
+OUTPUT_FLAGS = ("--out", "--hourly", "--table", "--path-months", "--to")
+PANELS = {
+    "Start here": ["simulate"],
+    "Decide between designs": ["sweep", "compare", "complementarity", "validate"],
+    "Use your own files": ["clear", "settle", "generation"],
+}
+GROUPS = {
+    "data": (
+        "Use your own files",
+        "Inspect, download and summarise data files.",
+        ["show", "fetch", "calibrate"],
+    ),
+    "market": (
+        "Go deeper",
+        "Model how the spot price forms, on the network and within the day.",
+        ["schemes", "dispatch", "impact", "nodal", "intraday", "basis", "forecast"],
+    ),
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"energia-media {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def build_app(first_word: str = "") -> typer.Typer:
+    """The commands. Given the one that is about to run, only that one is loaded."""
+    app = typer.Typer(help=HELP, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    panel_of = {name: panel for panel, names in PANELS.items() for name in names}
+    wanted = [first_word] if first_word in panel_of | GROUPS else [*panel_of, *GROUPS]
+    for name in wanted:
+        if name in panel_of:
+            _add(app, name, name, panel_of[name])
+            continue
+        panel, text, names = GROUPS[name]
+        group = typer.Typer(help=text, no_args_is_help=True)
+        for member in names:
+            _add(group, member, f"{name}_{member}")
+        app.add_typer(group, name=name, rich_help_panel=panel)
+    return app
+
+
+def _add(app: typer.Typer, name: str, module: str, panel: str | None = None) -> None:
+    app.command(name, rich_help_panel=panel)(import_module(f"energia_media.cli.commands.{module}").command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    # Parallel work is by process. Threads of the linear-algebra library would only fight over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:
+        # A workbook is many small objects that live to the end; sweeping them often is wasted work.
+        gc.set_threshold(100_000)
+    output.prepare_streams()
+    output.command_words.set(("auction", *words))
+    try:
+        with protecting(_inputs(words)):
+            build_app(words[0] if words else "")(words, prog_name="auction")
+    except Exception as error:
+        if _is_bad_input(error):
+            output.fail(str(error))
+            sys.exit(2)
+        if os.environ.get("AUCTION_DEBUG") or arguments is not None:
+            raise
+        output.fail(
+            f"{type(error).__name__}: {error}\nThis is a fault in energia-media, not in your input. "
+            "Please report it; set AUCTION_DEBUG=1 to see where it happened."
+        )
+        sys.exit(1)
+
+
+def _inputs(words: list[str]) -> list[Path]:
+    """The files that the command line names other than as outputs, and the folders after --data."""
+    flat = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    return [
+        Path(word)
+        for flag, word in pairwise(flat)
+        if flag not in OUTPUT_FLAGS and (os.path.isfile(word) or flag == "--data")
+    ]
+
+
+def _is_bad_input(error: Exception) -> bool:
+    from auction.errors import AuctionError
+    from market.errors import MarketError
+    from resources.errors import DataError
+    from simulations.errors import InputError
+
+    return isinstance(error, AuctionError | DataError | MarketError | InputError | OSError)

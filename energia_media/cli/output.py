@@ -1,0 +1,120 @@
+"""Where a command's result goes: the terminal, JSON, a report file. Progress and warnings go to stderr."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from energia_base.saving import check_writable
+from energia_base.text import Phrase
+from simulations.errors import InputError
+
+if TYPE_CHECKING:
+    from energia_media.reports.model import Report
+
+command_words: ContextVar[tuple[str, ...]] = ContextVar("command_words", default=())
+_SECONDS_BETWEEN_LOG_LINES = 2.0
+
+
+def prepare_streams() -> None:
+    # A Windows console or pipe may not hold every character of a name.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+
+
+def check_report_path(out: Path | None) -> None:
+    """Refuse a report that cannot be written, before the work starts."""
+    if out is not None:
+        from energia_media.reports.files import check_path
+
+        check_path(out)
+
+
+def check_csv_paths(*paths: Path | None) -> None:
+    """Refuse tables that cannot be written, or that would replace each other."""
+    taken = set()
+    for path in filter(None, paths):
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"The table {path} must end in .csv.")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is already used by this command. Choose another name.")
+        taken.add(path.resolve())
+        check_writable(path)
+
+
+def emit(
+    report: Report,
+    document: Mapping[str, Any],
+    *,
+    out: Path | None,
+    as_json: bool,
+    lang: str = "en",
+    saved: Sequence[Path | None] = (),
+) -> None:
+    """Write the report to `out`, if given; print the JSON document or the summary; say what was `saved`."""
+    from energia_media.reports import files, json_text, terminal
+    from energia_media.reports.language import Language
+
+    written = [Phrase("Table written to {path}", path=str(path)) for path in saved if path]
+    if out is not None:
+        files.save_report(report, out, lang=lang, command=command_words.get())
+        written.append(Phrase("Report written to {path}", path=str(out)))
+    if as_json:
+        print(json_text.dumps(document))
+        for line in written:
+            _to_stderr(line)
+    else:
+        terminal.show(report.title, [*report.summary, *written], Language(lang))
+
+
+def warn(text: str) -> None:
+    _to_stderr(f"Note: {text}")
+
+
+def warn_all(notes: Sequence[str], lang: str = "en") -> None:
+    from energia_media.reports.language import Language
+
+    for note in notes:
+        _to_stderr(Language(lang).text(Phrase("Note: {note}", note=note)))
+
+
+def fail(text: str) -> None:
+    _to_stderr(f"Error: {text}")
+
+
+def _to_stderr(text: str) -> None:
+    from energia_media.reports.language import printable
+
+    print(printable(text), file=sys.stderr)
+
+
+@contextmanager
+def progress(label: str, lang: str = "en") -> Iterator[Callable[[int, int], None]]:
+    """Yield `advance(done, total)`: a bar on a terminal, an occasional line in a log."""
+    from energia_media.reports.language import Language
+
+    label = Language(lang).text(label)
+    if not sys.stderr.isatty():
+        last = monotonic()
+
+        def log(done: int, total: int) -> None:
+            nonlocal last
+            if monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
+                last = monotonic()
+                print(f"{label}: {done / max(total, 1):.0%}", file=sys.stderr, flush=True)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

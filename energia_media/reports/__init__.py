@@ -1,0 +1,1 @@
+"""Views of results: terminal, workbook and web page."""

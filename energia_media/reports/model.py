@@ -1,0 +1,195 @@
+"""What a report holds, apart from how it is shown.
+
+Every command describes its result with these blocks; the terminal, the workbook and the page render them.
+Titles, labels, units and paragraphs are English and are translated when rendered, so a sentence that holds
+values is a `Phrase`, never an f-string. A plain string in a table's cell or a series' name is the user's
+own text and is shown as it is; a `Phrase` there is translated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from energia_base.text import Phrase
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table. `decimals` is None for text, years and dates. The unit "%" takes fractions."""
+
+    key: str
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    scale: float = 1.0  # values are divided by this: 1e6 shows USD as "million USD"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headers. None and NaN show as a dash. A long table gets its own sheet, named `sheet`."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: pd.DataFrame | Sequence[Mapping[str, Any]]
+    note: str = ""
+    sheet: str = ""
+    total_rows: int = 0  # how many of the last rows are totals, shown in bold
+
+    def values(self) -> list[list[Any]]:
+        """The cells row by row, scaled, with None for what is missing."""
+        columns = []
+        for column in self.columns:
+            if isinstance(self.rows, pd.DataFrame):
+                cells = self.rows[column.key].tolist()
+            else:
+                cells = [row.get(column.key) for row in self.rows]
+            columns.append([cell_value(cell, column.scale) for cell in cells])
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One key figure or setting."""
+
+    label: str
+    value: Any
+    unit: str = ""
+    decimals: int | None = None
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A short list of key figures."""
+
+    title: str
+    items: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series over one x axis. "line", "bar" and "stacked" take categories; "xy" and "scatter" take numbers.
+
+    Axis labels carry their units. With `percent`, the series are fractions. None leaves a gap.
+    """
+
+    title: str
+    kind: Literal["line", "bar", "stacked", "xy", "scatter"]
+    x_label: str
+    y_label: str
+    x: Sequence[Any]
+    series: Mapping[Any, Sequence[Any]]  # by name: a string or a Phrase
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A grid of one figure, coloured by value: `values[row][column]`."""
+
+    title: str
+    row_label: str
+    column_label: str
+    rows: Sequence[Any]
+    columns: Sequence[Any]
+    values: Sequence[Sequence[Any]]
+    unit: str = ""
+    decimals: int = 1
+
+    def as_table(self) -> Table:
+        corner = Phrase("{rows} \\ {columns}", rows=_ours(self.row_label), columns=_ours(self.column_label))
+        percent = "%" if self.unit == "%" else ""
+        columns = [Column("0", corner)] + [
+            Column(
+                str(place),
+                Phrase("{head:.10g}" if isinstance(head, float) else "{head}", head=head),
+                percent,
+                self.decimals,
+            )
+            for place, head in enumerate(self.columns, 1)
+        ]
+        rows = [
+            {str(place): cell for place, cell in enumerate([head, *cells])}
+            for head, cells in zip(self.rows, self.values, strict=True)
+        ]
+        title = self.title
+        if self.unit and not percent:
+            title = Phrase("{title} ({unit})", title=_ours(title), unit=_ours(self.unit))
+        return Table(title, columns, rows)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A line that introduces the paragraphs after it."""
+
+    title: str
+
+
+Block = str | Heading | Table | Facts | Chart | HeatMap  # a string is a paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    """One sheet of a workbook, or one part of a page. `name` is the tab: 31 characters at most."""
+
+    name: str
+    title: str
+    blocks: Sequence[Block]
+    workbook_only: bool = False
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """What the sheet of live formulas starts from: the settings, and one row per year and contract."""
+
+    delta_usd_mwh: float
+    guarantee_months: float
+    rulebook: str
+    product: str
+    shared_fund: bool
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Selectors on the page. `sections[key]` replace the report's sections of the same names."""
+
+    labels: Sequence[str]
+    selected: tuple[Any, ...]
+    sections: Mapping[tuple[Any, ...], Sequence[Section]]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A command's result. The terminal shows `summary`, in 80 columns; files hold `sections`.
+
+    `settings`, `seed` and `fingerprint` (of the data) go into the record that every report ends with.
+    """
+
+    title: str
+    summary: Sequence[Block]
+    sections: Sequence[Section]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    seed: int | None = None
+    fingerprint: str = ""
+    what_if: WhatIf | None = None  # workbook only
+    choices: Choices | None = None  # page only
+
+
+def _ours(label: str) -> Phrase:
+    return label if isinstance(label, Phrase) else Phrase(label)
+
+
+def cell_value(value: Any, scale: float = 1.0) -> Any:
+    """A plain Python value for a cell: numbers scaled, and None for anything missing or infinite."""
+    if value is None or value is pd.NaT or value is pd.NA:
+        return None
+    if hasattr(value, "item") and not isinstance(value, str):
+        value = value.item()
+    if isinstance(value, float) and not -float("inf") < value < float("inf"):
+        return None
+    if scale != 1.0 and isinstance(value, int | float):
+        return value / scale
+    return value

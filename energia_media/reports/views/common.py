@@ -1,0 +1,118 @@
+"""Names and small pieces that several views share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from energia_base.text import Phrase
+from energia_media.reports.model import Column, Table
+from resources.provenance import Source
+from simulations.scenario.schema import Scenario
+
+_NAMES = {
+    "solar": Phrase("solar"),
+    "wind": Phrase("wind"),
+    "other": Phrase("other"),
+    "observed": Phrase("observed"),
+    "reconstructed": Phrase("reconstructed"),
+    "illustrative": Phrase("illustrative"),
+    "study": Phrase("study"),
+    "proposal": Phrase("proposal"),
+    "mean-energy": Phrase("mean energy"),
+    "mean-energy/study": Phrase("mean energy, study"),
+    "mean-energy/proposal": Phrase("mean energy, proposal"),
+    "pay-as-generated": Phrase("pay as generated"),
+    "pay-as-contracted": Phrase("pay as contracted"),
+    "merchant": Phrase("merchant"),
+    "pay-as-bid": Phrase("pay as bid"),
+    "uniform": Phrase("uniform price"),
+}
+CASES = (
+    Phrase("1: energy met, spot gain"),
+    Phrase("2: energy met, spot loss"),
+    Phrase("3: short, spot gain"),
+    Phrase("4: short, spot loss"),
+)
+CONTRACT = Column("contract", "Contract")
+YEAR = Column("year", "Year")
+
+
+def named(key: str) -> str:
+    """One of our own keys, as words."""
+    return _NAMES.get(key, key)
+
+
+def millions(key: str, label: str, decimals: int = 1) -> Column:
+    return Column(key, label, "million USD", decimals, 1e6)
+
+
+def usd(key: str, label: str) -> Column:
+    return Column(key, label, "USD", 0)
+
+
+def price(key: str, label: str, decimals: int = 2) -> Column:
+    return Column(key, label, "USD/MWh", decimals)
+
+
+def mwh(key: str, label: str) -> Column:
+    return Column(key, label, "MWh", 0)
+
+
+def gwh(key: str, label: str, decimals: int = 1) -> Column:
+    return Column(key, label, "GWh", decimals, 1e3)
+
+
+def percent(key: str, label: str, decimals: int = 1) -> Column:
+    return Column(key, label, "%", decimals)
+
+
+def in_millions(values: Iterable[Any]) -> list[float | None]:
+    return [None if value is None else value / 1e6 for value in values]
+
+
+def chance(probability: float) -> str:
+    """A chance in a sentence, never rounded to a certainty that the paths do not show."""
+    if 0 < probability < 0.001:
+        return Phrase("under {bound:.1%}", bound=0.001)
+    if 0.999 < probability < 1:
+        return Phrase("over {bound:.1%}", bound=0.999)
+    return Phrase("{share:.1%}", share=probability)
+
+
+def joined(items: Sequence[str], between: str = ", ") -> str:
+    """A list as one phrase whose items can still be translated."""
+    values = {f"item{number}": item for number, item in enumerate(items)}
+    return Phrase(between.join(f"{{{name}}}" for name in values), **values)
+
+
+def settings_in_force(scenario: Scenario) -> list[Phrase]:
+    """The contract's terms and the stresses, where they differ from the study's."""
+    shown_elsewhere = {"product", "rulebook", "guarantee_months", "term_years"}
+    terms = scenario.contract.model_dump(exclude=shown_elsewhere, exclude_defaults=True)
+    stresses = scenario.stress.model_dump(exclude_defaults=True)
+    told = [Phrase("Other terms: {terms}.", terms=assignments(terms))] if terms else []
+    told += [Phrase("Stresses: {stresses}.", stresses=assignments(stresses))] if stresses else []
+    if scenario.history.spot_model != "observed":
+        told.append(Phrase("The plants' own output lowers the spot price. Hydro offers are held fixed."))
+    return told
+
+
+def assignments(settings: Mapping[str, Any]) -> str:
+    return joined(
+        [
+            Phrase(
+                "{key} = {value}", key=key, value=joined(value, " / ") if isinstance(value, tuple) else value
+            )
+            for key, value in settings.items()
+        ],
+        "; ",
+    )
+
+
+def sources_table(sources: Sequence[Source], *, notes: bool = True) -> Table:
+    columns = [Column("series", "Series"), Column("status", "Status"), Column("origin", "Origin")]
+    rows = [vars(source) | {"status": named(source.status)} for source in sources]
+    return Table(
+        "Where the data came from", [*columns, *[Column("note", "Note")] * notes], rows, sheet="Sources"
+    )

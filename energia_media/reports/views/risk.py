@@ -1,0 +1,283 @@
+"""The Monte Carlo's sheets: cases, trusts, guarantees, risk and finance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from typing import Any
+
+from energia_base.text import Phrase
+from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table
+from energia_media.reports.views import ledgers, risk_charts
+from energia_media.reports.views.common import CONTRACT, millions, percent, price
+from simulations.monte_carlo.risk import Risk
+from simulations.simulation import Simulation
+
+_STATISTICS = {
+    "mean": "Mean",
+    "p5": "5th percentile",
+    "p50": "Median",
+    "p95": "95th percentile",
+    "low_tail": "Mean of the lowest 5%",
+    "high_tail": "Mean of the highest 5%",
+}
+
+
+def contract_rows(risk: Risk) -> list[dict[str, Any]]:
+    """A flat row per contract and the total, with keys such as "drawn.in_term"."""
+    rows = [_flat(contract) | {"contract": contract.name} for contract in (*risk.contracts, risk.total)]
+    rows[-1]["contract"] = Phrase("All contracts")
+    for row in rows:
+        for case in (1, 2, 3, 4):
+            row[f"case_{case}"] = row["case_probabilities"][case - 1]
+            row[f"case_{case}_error"] = row["case_errors"][case - 1]
+    return rows
+
+
+def _flat(value: Any, prefix: str = "") -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for key, item in vars(value).items():
+        row |= _flat(item, f"{prefix}{key}.") if is_dataclass(item) else {prefix + key: item}
+    return row
+
+
+def _spread(key: str, column: Callable[[str, str], Column], *statistics: str) -> list[Column]:
+    return [column(key + name, _STATISTICS[name]) for name in statistics or _STATISTICS]
+
+
+def _basis(risk: Risk) -> Phrase:
+    return Phrase(
+        "Monte Carlo figures are over {paths:,} paths of {years} years, in constant {base} dollars.",
+        paths=risk.paths,
+        years=risk.years,
+        base=risk.base_year,
+    )
+
+
+def cases_section(result: Simulation) -> Section:
+    risk, numbers = result.risk, (1, 2, 3, 4)
+    labels = {case: Phrase("Case {case}", case=case) for case in numbers}
+    meaning = (
+        "Case 1: the energy is met and the spot balance is a gain, which the generator keeps. Case 2: it is met "
+        "with a loss, which the demand trust pays. Case 3: the year is short and the balance is a gain, which goes "
+        "to the demand trust. Case 4: it is short with a loss, which the generator pays. Under the proposal's "
+        "rulebook, a short year keeps gains up to its withheld payment, and is case 4 until it reaches it."
+    )
+    if result.deal.rules.product != "mean-energy":
+        meaning = "Under this product the cases only describe a year: nothing moves between the trusts."
+    columns = [percent(f"case_{case}", labels[case]) for case in numbers]
+    errors = [percent(f"case_{case}_error", Phrase("Error of case {case}", case=case), 2) for case in numbers]
+    blocks: list[Block] = [
+        meaning,
+        Table(
+            "Monte Carlo: the chance of each case in a year",
+            [CONTRACT, *columns, *errors],
+            contract_rows(risk),
+            "Errors are standard errors from the number of paths. A short history is the larger doubt.",
+            "Case chances",
+            total_rows=1,
+        ),
+        risk_charts.cases(risk),
+        Table(
+            "History: years in each case",
+            [CONTRACT, *(Column(f"case_{case}_years", labels[case], "years", 0) for case in numbers)],
+            result.totals,
+            sheet="Case years",
+            total_rows=2,
+        ),
+    ]
+    return Section("Cases", "The four ways in which a year can close", blocks)
+
+
+def trusts_section(result: Simulation) -> Section:
+    risk = result.risk
+    facts = [
+        Fact("Chance in a year", risk.extra_charge.per_year, "%", 2),
+        Fact("Chance in the term", risk.extra_charge.in_term, "%", 2),
+        Fact("Its standard error", risk.extra_charge.in_term_error, "%", 2),
+    ]
+    by_year = [vars(spread) | {"year": year} for year, spread in enumerate(risk.fund_by_year_usd, 1)]
+    blocks: list[Block] = [
+        "The demand trust pays case 2 from delta, then from case 3 transfers, then from withheld payments. What it "
+        "cannot pay is an extra charge to demand.",
+        _basis(risk),
+        ledgers.fund_chart(result.history),
+        risk_charts.fund(risk),
+        Facts("Extra charges", facts),
+        Table(
+            "Monte Carlo: what each contract adds to the demand trust over the term",
+            [CONTRACT, *_spread("demand_trust_change_usd.", millions)],
+            contract_rows(risk),
+            sheet="Trust by contract",
+            total_rows=1,
+        ),
+        Table(
+            "Monte Carlo: the demand trust's closing balance",
+            [Column("year", "Contract year"), *_spread("", millions, "mean", "p5", "p50", "p95")],
+            by_year,
+            sheet="Trust by year",
+        ),
+        ledgers.fund_table(result.history),
+    ]
+    return Section("Trusts", "The demand trust", blocks)
+
+
+def guarantees_section(result: Simulation) -> Section:
+    risk, rows = result.risk, contract_rows(result.risk)
+    use = [
+        CONTRACT,
+        percent("drawn.per_year", "Drawn, in a year"),
+        percent("drawn.in_term", "Drawn, in the term"),
+        percent("exhausted.per_year", "Exhausted, in a year"),
+        percent("exhausted.in_term", "Exhausted, in the term"),
+        percent("exhausted.in_term_error", "Its standard error", 2),
+        millions("guarantee_drawn_usd.mean", "Mean drawn"),
+        millions("uncovered_usd.mean", "Mean uncovered"),
+        millions("uncovered_usd.high_tail", "Uncovered, mean of the highest 5%"),
+        Column(
+            "smallest_guarantee_months",
+            Phrase("Enough at {tolerance:g}%", tolerance=100 * risk.risk_tolerance),
+            "months",
+            2,
+        ),
+    ]
+    sized = [
+        {"tolerance": tolerance, "months": months, "delta": risk.smallest_delta_by_tolerance[tolerance]}
+        for tolerance, months in risk.total.smallest_guarantee_by_tolerance.items()
+    ]
+    blocks: list[Block] = [
+        "A guarantee is exhausted when a year's loss is larger than it. The rest is uncovered: the generator still "
+        "owes it, and the market carries that credit risk.",
+        _basis(risk),
+        risk_charts.guarantee_use(risk),
+        risk_charts.guarantee_needed(risk),
+        Table(
+            "Use of the guarantee",
+            use,
+            rows,
+            "In the last row an event counts if it befalls any contract. Money is summed over the term.",
+            "Guarantee by contract",
+            total_rows=1,
+        ),
+        Table(
+            "The smallest guarantee and delta",
+            [
+                percent("tolerance", "Accepted chance in the term"),
+                Column("months", "Guarantee against uncovered loss", "months", 2),
+                price("delta", "Delta against extra charges"),
+            ],
+            sized,
+            "Each holds with 99% confidence, given the number of paths. A dash means too few paths to tell.",
+        ),
+    ]
+    return Section("Guarantees", "Is the guarantee enough?", blocks)
+
+
+def risk_section(result: Simulation) -> Section:
+    risk, rows = result.risk, contract_rows(result.risk)
+
+    def figures(title: str, column: Callable[[str, str], Column], note: str = "", **spreads: str) -> Table:
+        cells = [vars(getattr(risk, key)) | {"what": label} for key, label in spreads.items()]
+        return Table(title, [Column("what", "Figure"), *_spread("", column)], cells, note)
+
+    blocks: list[Block] = [
+        _basis(risk),
+        "The mean of the worst 5% of paths is the expected shortfall: lowest for an income, highest for a cost.",
+        Table(
+            "Generator income: a path's yearly mean",
+            [CONTRACT, *_spread("annual_income_usd.", lambda key, label: millions(key, label, 2))],
+            rows,
+            sheet="Income",
+            total_rows=1,
+        ),
+        Table(
+            "Generator income: a path's worst year",
+            [CONTRACT, *_spread("worst_year_income_usd.", lambda key, label: millions(key, label, 2))],
+            rows,
+            sheet="Worst year",
+            total_rows=1,
+        ),
+        figures(
+            "Consumers' price",
+            price,
+            "All in: the contract's price, delta, CERE and extra charges, for an even load of the committed energy.",
+            consumer_price_usd_mwh=Phrase("All in, over the term"),
+            consumer_net_price_usd_mwh=Phrase("Less what the trust keeps"),
+            consumer_worst_year_usd_mwh=Phrase("All in, dearest year"),
+            spot_price_usd_mwh=Phrase("At spot, over the term"),
+            annual_spot_usd_mwh=Phrase("At spot, in a year"),
+            consumer_premium_usd_mwh=Phrase("All in, less spot"),
+        ),
+        figures(
+            "Over the term",
+            millions,
+            extra_charge_usd=Phrase("Extra charges"),
+            withheld_usd=Phrase("Withheld payments"),
+            unpaid_usd=Phrase("Unpaid by a buyer"),
+        ),
+        risk_charts.prices(risk),
+    ]
+    return Section("Risk", "Monte Carlo: who carries the risk", blocks)
+
+
+def finance_section(result: Simulation) -> Section:
+    risk, costs = result.risk, result.deal.scenario.finance
+    rows = contract_rows(risk)
+    plants = [
+        row | {"bid": contract.price_usd_mwh}
+        for row, contract in zip(rows[:-1], result.deal.contracts, strict=True)
+    ]
+
+    def table(title: str, columns: list[Column], note: str = "") -> Table:
+        return Table(title, [CONTRACT, *columns], plants, note)
+
+    middle = ("p5", "p50", "p95")
+    blocks: list[Block] = [
+        Phrase(
+            "Default costs are illustrative: put your own in the scenario. The target is a real return on equity of "
+            "{target:.1%} after tax, with {debt:.0%} debt. Nothing is earned after the term.",
+            target=costs.target_return,
+            debt=costs.debt_share,
+        ),
+        _basis(risk),
+        Table(
+            "Net present value of equity",
+            [
+                CONTRACT,
+                *_spread("finance.npv_usd.", millions, "mean", *middle),
+                percent("finance.npv_negative", "Chance below zero"),
+            ],
+            rows,
+            total_rows=1,
+        ),
+        table(
+            "Return on equity",
+            [
+                *_spread("finance.irr.", percent, *middle),
+                percent("finance.irr.share_missing", "Paths with no IRR"),
+            ],
+            "Where no rate brings the cash flows to zero there is no IRR. Those paths rank lowest and show a dash.",
+        ),
+        risk_charts.returns(risk),
+        table(
+            "Lowest debt cover",
+            _spread("finance.lowest_debt_cover.", lambda key, label: Column(key, label, "times", 2), *middle),
+            "Cash after tax over debt service, in the path's worst year.",
+        ),
+        table(
+            "Cost, and the bid needed",
+            [
+                price("bid", "Bid"),
+                price("finance.lcoe_usd_mwh.p50", "Levelised cost, median"),
+                price("finance.bid_for_return_usd_mwh.p50", "For the return, median"),
+                price("finance.bid_for_return_usd_mwh.p95", "For the return, 95th percentile"),
+                price("finance.bid_for_cover_usd_mwh.p50", "For the debt cover, median"),
+                price("finance.bid_for_cover_usd_mwh.p95", "For the debt cover, 95th percentile"),
+            ],
+            Phrase(
+                "The debt cover sought is {cover:.2f} times in every year. A dash means that no bid is enough.",
+                cover=costs.target_debt_cover,
+            ),
+        ),
+    ]
+    return Section("Finance", "Can the plants be financed?", blocks)

@@ -1,0 +1,75 @@
+"""Charts of the Monte Carlo."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from energia_base.text import Phrase
+from energia_media.reports.model import Chart
+from energia_media.reports.views.common import CASES, in_millions
+from simulations.monte_carlo.risk import Risk, Spread
+
+_PERCENTILES = {"p5": Phrase("5th percentile"), "p50": Phrase("Median"), "p95": Phrase("95th percentile")}
+
+
+def _names(risk: Risk) -> list[str]:
+    return [contract.name for contract in risk.contracts]
+
+
+def _by_percentile(spreads: Sequence[Spread | None]) -> dict[str, list[float | None]]:
+    return {label: [getattr(spread, key, None) for spread in spreads] for key, label in _PERCENTILES.items()}
+
+
+def cases(risk: Risk) -> Chart:
+    series = {name: [c.case_probabilities[case] for c in risk.contracts] for case, name in enumerate(CASES)}
+    return Chart(
+        "How each contract's years close", "stacked", "Contract", "Share of years", _names(risk), series, True
+    )
+
+
+def prices(risk: Risk) -> Chart:
+    series = {
+        name: [getattr(spread, key) for key in _PERCENTILES]
+        for name, spread in (
+            (Phrase("With the contracts"), risk.consumer_price_usd_mwh),
+            (Phrase("At spot"), risk.spot_price_usd_mwh),
+        )
+    }
+    return Chart(
+        "What consumers pay over the term", "bar", "Path", "USD/MWh", list(_PERCENTILES.values()), series
+    )
+
+
+def guarantee_needed(risk: Risk) -> Chart:
+    sized = risk.total.smallest_guarantee_by_tolerance
+    return Chart(
+        "The guarantee that would be enough",
+        "bar",
+        "Accepted chance of exhausting it in the term",
+        "Months of contract value",
+        [Phrase("{share:g}%", share=100 * tolerance) for tolerance in sized],
+        {Phrase("Guarantee"): list(sized.values())},
+    )
+
+
+def guarantee_use(risk: Risk) -> Chart:
+    series = {
+        Phrase("Drawn"): [contract.drawn.per_year for contract in risk.contracts],
+        Phrase("Exhausted"): [contract.exhausted.per_year for contract in risk.contracts],
+    }
+    return Chart(
+        "How often the guarantee is used", "bar", "Contract", "Share of years", _names(risk), series, True
+    )
+
+
+def fund(risk: Risk) -> Chart:
+    series = {name: in_millions(values) for name, values in _by_percentile(risk.fund_by_year_usd).items()}
+    years = list(range(1, risk.years + 1))
+    return Chart("The demand trust over the term", "line", "Contract year", "Million USD", years, series)
+
+
+def returns(risk: Risk) -> Chart:
+    series = _by_percentile(
+        [contract.finance.irr if contract.finance else None for contract in risk.contracts]
+    )
+    return Chart("Return on equity", "bar", "Contract", "Real IRR", _names(risk), series, True)

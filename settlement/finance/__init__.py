@@ -1,0 +1,1 @@
+"""Project finance: a plant's costs, tax and returns on every path."""

@@ -1,0 +1,76 @@
+"""Loading a scenario, built in or the user's own, and changing its settings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from energia_base.saving import protect
+from simulations.errors import InputError
+from simulations.scenario.schema import Scenario
+from simulations.scenario.toml_files import read_toml, validated
+
+BUILT_IN = ("alto", "medio", "bajo")
+_FILE_KEYS = ("generation_file", "weather_file", "index_file", "power_curve")
+
+
+def load_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -> Scenario:
+    """`alto`, `medio`, `bajo` or a TOML file, with any `settings` changed as by `with_settings`."""
+    path = _find(str(name), Path())
+    return with_settings(validated(_keys(path, ()), Scenario, str(path)), settings or {})
+
+
+def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str = "Settings") -> Scenario:
+    """A copy with some keys changed, named as in the file: `{"contract.guarantee_months": 3}`."""
+    if not settings:
+        return scenario
+    keys = scenario.model_dump()
+    for dotted, value in settings.items():
+        table, _, key = dotted.partition(".")
+        if not key or not isinstance(keys.get(table), dict):
+            tables = ", ".join(name for name, item in keys.items() if isinstance(item, dict))
+            raise InputError(f"{origin}: '{dotted}' is not TABLE.KEY with one of these tables: {tables}.")
+        keys[table][key] = value
+    return validated(keys, Scenario, origin)
+
+
+def _find(name: str, folder: Path) -> Path:
+    if name.lower() in BUILT_IN:
+        return Path(__file__).parent / "built_in" / f"{name.lower()}.toml"
+    if not (folder / name).is_file():
+        raise InputError(
+            f"Unknown scenario '{name}'. Choose {', '.join(BUILT_IN)}, or an existing FILE.toml."
+        )
+    return folder / name
+
+
+def _keys(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
+    """The file's keys over those of the scenario that it extends. Tables merge; lists replace."""
+    if path.resolve() in extending:
+        raise InputError(f"{path} extends itself, directly or through another file.")
+    own = {"name": path.stem[:100]} | _with_paths_from(read_toml(path), path.parent)
+    if "extends" not in own:
+        return own
+    keys = _keys(_find(str(own.pop("extends")), path.parent), (*extending, path.resolve()))
+    if isinstance(own.get("contract"), dict) and "index" in own["contract"]:
+        keys.get("contract", {}).pop("index_file", None)
+    for name, value in own.items():
+        both_tables = isinstance(value, dict) and isinstance(keys.get(name), dict)
+        keys[name] = keys[name] | value if both_tables else value
+    return keys
+
+
+def _with_paths_from(value: Any, folder: Path) -> Any:
+    """File names in a scenario are relative to the scenario's own folder."""
+    if isinstance(value, list):
+        return [_with_paths_from(item, folder) for item in value]
+    if not isinstance(value, dict):
+        return value
+    for key in _FILE_KEYS:
+        if isinstance(value.get(key), str):
+            protect(folder / value[key])
+    return {
+        key: folder / item if key in _FILE_KEYS and isinstance(item, str) else _with_paths_from(item, folder)
+        for key, item in value.items()
+    }

@@ -1,0 +1,1 @@
+"""Side questions, each with its own command."""

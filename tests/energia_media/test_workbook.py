@@ -1,0 +1,148 @@
+import csv
+import shlex
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from energia_media.reports.files import save_report
+from energia_media.reports.main_report import main_report
+from energia_media.reports.views import ledgers
+from simulations.simulation import simulate_deal
+
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "[bold]x[/bold]", "@SUM(A1)", "#N/A"]
+
+
+@pytest.fixture(scope="module")
+def result(deal_of):
+    return simulate_deal(deal_of({"auction.delta_usd_mwh": 1}))
+
+
+@pytest.fixture(scope="module")
+def path(result, tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "report.xlsx"
+    save_report(main_report(result), path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def book(path):
+    return openpyxl.load_workbook(path)
+
+
+def convert(program, path, kind):
+    office, folder = program("soffice", "libreoffice"), path.parent / "converted"
+    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
+    command = [office, "--headless", profile, "--convert-to", kind, "--outdir", folder, path]
+    subprocess.run(command, check=True, capture_output=True, timeout=240)
+    return folder
+
+
+def test_it_opens_on_one_page_then_an_index_of_every_sheet(book, result):
+    first = book.active
+    assert book.sheetnames[:2] == [first.title, "Index"] and first.title == "Summary"
+    assert (first.page_setup.fitToHeight, len(first._charts)) == (1, 3)
+    text = " ".join(str(cell.value) for cell in first["A"])
+    assert f"{result.risk.total.exhausted.in_term:.1%}" in text and "16 years of history" in text
+    links = [cell.hyperlink.location for cell in book["Index"]["A"] if cell.hyperlink]
+    assert links == [f"'{name}'!A1" for name in book.sheetnames if name != "Index"]
+    wanted = (
+        "Auctions Zones Cases Trusts Guarantees Risk Finance Complementarity Validation Assumptions Record"
+    )
+    assert set(wanted.split()) <= set(book.sheetnames)
+
+
+def test_result_sheets_hold_the_engines_values(book, result):
+    for sheet in book:
+        assert any(cell.data_type == "f" for row in sheet.iter_rows() for cell in row) == (
+            sheet.title == "What if"
+        )
+    sheet = book["Annual ledger"]
+    header, *rows = sheet[sheet.auto_filter.ref]
+    assert sheet.freeze_panes == f"A{header[0].row + 1}"
+    column = [cell.value for cell in header].index("Generator income (USD)")
+    assert [row[column].value for row in rows] == pytest.approx(
+        result.history.annual["generator_income_usd"].tolist()
+    )
+    assert {row[column].number_format for row in rows} == {"#,##0"}
+
+
+def test_charts_have_titles_and_labelled_axes(book):
+    charts = [chart for sheet in book for chart in sheet._charts]
+    assert len(charts) >= 12
+    for chart in charts:
+        for part in (chart, chart.x_axis, chart.y_axis):
+            assert part.title.tx.rich.p[0].r[0].t
+        assert chart.x_axis.delete is chart.y_axis.delete is False
+
+
+def test_no_cell_is_too_narrow_for_its_number(path, program):
+    pdf = convert(program, path, "pdf") / "report.pdf"
+    text = subprocess.run([program("pdftotext"), pdf, "-"], capture_output=True, text=True, check=True).stdout
+    assert "Who pays" in text.split("\f")[0] and text.split("\f")[1].startswith("Index")
+    assert [word for word in ("###", "#NAME", "#VALUE", "#REF", "Err:") if word in text] == []
+
+
+@pytest.mark.parametrize(
+    ("fixed", "delta", "months", "rulebook"),
+    [
+        ({}, 0.0, 0.5, "proposal"),
+        ({"contract.fund": "separate", "contract.rulebook": "proposal"}, 0.5, 3.0, "study"),
+        ({"contract.product": "pay-as-generated"}, 2.0, 1.0, "study"),
+        ({"contract.product": "pay-as-contracted", "contract.currency": "COP"}, 2.0, 1.0, "proposal"),
+    ],
+)
+def test_the_what_if_sheet_follows_the_engine(deal_of, tmp_path, program, fixed, delta, months, rulebook):
+    save_report(ledgers.report(deal_of(fixed).settle(), [], {}, ""), tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    book["What if"]["B3"], book["What if"]["B4"], book["What if"]["B5"] = delta, months, rulebook
+    book.save(tmp_path / "r.xlsx")
+    sheet = openpyxl.load_workbook(convert(program, tmp_path / "r.xlsx", "xlsx") / "r.xlsx", data_only=True)[
+        "What if"
+    ]
+    changed = {
+        "auction.delta_usd_mwh": delta,
+        "contract.guarantee_months": months,
+        "contract.rulebook": rulebook,
+    }
+    engine, rows = deal_of(fixed | changed).settle(), list(sheet.values)
+    keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd "
+    keys += "guarantee_usd guarantee_drawn_usd uncovered_usd"
+    expected = engine.annual[keys.split()].to_numpy(dtype=float)
+    assert [row[8:17] for row in rows[25:121]] == [pytest.approx(tuple(row), abs=0.01) for row in expected]
+    expected = engine.fund[["extra_charge_usd", "closing_balance_usd"]].to_numpy()
+    assert [row[5:7] for row in rows[7:23]] == [pytest.approx(tuple(row), abs=0.01) for row in expected]
+
+
+def test_the_record_is_enough_to_run_it_again(cli):
+    def record():
+        return dict(row[:2] for row in openpyxl.load_workbook("r.xlsx")["Record"].values)
+
+    first = cli(
+        "simulate", "--scenario", "bajo", "--paths", 50, "--seed", 7, "--out", "r.xlsx", "--json"
+    ).json
+    kept = record()
+    assert (kept["Seed"], kept["monte_carlo.paths"], kept["Fingerprint of the data"]) == (
+        "7",
+        "50",
+        first["fingerprint"],
+    )
+    assert kept["Version"].startswith("energia-media 0.")
+    assert cli(*shlex.split(kept["Command"])[1:]).json == first and record() == kept
+
+
+def test_names_stay_text_in_the_workbook_the_csv_and_the_terminal(cli):
+    plants = [
+        f'[[plants]]\nname = "{name}"\ntechnology = "wind"\ncapacity_mw = 9\nzone = 6\n'
+        for name in [*AWKWARD, "a\\u001b[2Jb"]
+    ]
+    Path("s.toml").write_text("[history]\nfirst_year = 2015\n" + "".join(plants))
+    run = cli("simulate", "--scenario", "s.toml", "--paths", 20, "--out", "r.xlsx", "--hourly", "h.csv")
+    assert "[bold]x[/bold]" in run.out and "=1+1" in run.out and "\x1b" not in run.out
+    cells = [cell for sheet in openpyxl.load_workbook("r.xlsx") for row in sheet.iter_rows() for cell in row]
+    assert {(cell.value, cell.data_type) for cell in cells if cell.value in AWKWARD} == {
+        (name, "s") for name in AWKWARD
+    }
+    with open("h.csv", encoding="utf-8-sig") as file:
+        assert {"'=1+1", "'@SUM(A1)"} <= {row["contract"] for row in csv.DictReader(file)}
