@@ -2,9 +2,9 @@
 
 from auction.bids import Award, Bid, Contract, DemandStep
 from auction.clock import Clock, clear_clock
-from auction.errors import AuctionError
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
 from auction.sequence import Auctions, clear_auctions
+from energia_base.errors import AuctionError
 
 __all__ = [
     "AuctionError",

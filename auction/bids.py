@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from auction.errors import require_amount
+from energia_base.errors import require_amount
 
 # Relative. Sums of decimals such as 0.1 + 0.2 must not miss a target that they meet on paper.
 TOLERANCE = 1e-12
@@ -22,8 +22,8 @@ class Bid:
     renewable: bool = True
 
     def __post_init__(self) -> None:
-        require_amount(self.price_usd_mwh, f"The price of {self.bidder}")
-        require_amount(self.energy_mwh, f"The energy of {self.bidder}", positive=True)
+        require_amount(self.price_usd_mwh, "The price of {bidder}", bidder=self.bidder)
+        require_amount(self.energy_mwh, "The energy of {bidder}", bidder=self.bidder, positive=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,9 +53,9 @@ class DemandStep:
     uncontracted_mwh: float = 0.0
 
     def __post_init__(self) -> None:
-        require_amount(self.limit_usd_mwh, f"The limit price of {self.buyer}")
-        require_amount(self.energy_mwh, f"The energy of {self.buyer}")
-        require_amount(self.uncontracted_mwh, f"The uncontracted demand of {self.buyer}")
+        require_amount(self.limit_usd_mwh, "The limit price of {buyer}", buyer=self.buyer)
+        require_amount(self.energy_mwh, "The energy of {buyer}", buyer=self.buyer)
+        require_amount(self.uncontracted_mwh, "The uncontracted demand of {buyer}", buyer=self.buyer)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import floor, fsum
 
 from auction.bids import TOLERANCE, DemandStep
-from auction.errors import AuctionError, require_amount
+from energia_base.errors import AuctionError, require_amount
 
 PRICE_TOLERANCE_USD_MWH = 1e-9  # the opening price is a mean, so it carries rounding noise
 MAX_ROUNDS_KEPT = 200  # past this, only the rounds in which a step leaves are kept
@@ -54,7 +54,10 @@ def clear_clock(
     require_amount(supply_mwh, "The supply", positive=True)
     require_amount(opening_usd_mwh, "The opening price")
     if not 1e-6 <= increment_usd_mwh < 1e15:
-        raise AuctionError(f"The clock's increment must be at least 0.000001; it is {increment_usd_mwh:g}.")
+        raise AuctionError(
+            "The clock's increment must be at least 0.000001; it is {increment_usd_mwh:g}.",
+            increment_usd_mwh=increment_usd_mwh,
+        )
     if delta_usd_mwh is not None:
         require_amount(delta_usd_mwh, "Delta")
     closing = opening_usd_mwh + (delta_usd_mwh or 0.0)
@@ -134,7 +137,10 @@ def _regulated_demand_mwh(steps: Sequence[DemandStep]) -> float:
     stated = sorted({step.uncontracted_mwh for step in steps} - {0.0})
     if len(stated) > 1:
         raise AuctionError(
-            f"{steps[0].buyer} has two figures for its uncontracted demand, {stated[0]:g} and {stated[1]:g} "
-            "MWh. Give the buyer's total, once or on each of its steps."
+            "{buyer} has two figures for its uncontracted demand, {stated:g} and {stated2:g} MWh. Give the "
+            "buyer's total, once or on each of its steps.",
+            buyer=steps[0].buyer,
+            stated=stated[0],
+            stated2=stated[1],
         )
     return stated[0] if stated and any(step.regulated for step in steps) else 0.0

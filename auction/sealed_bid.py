@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction.bids import TOLERANCE, Award, Bid
-from auction.errors import AuctionError, require_amount, require_choice
+from energia_base.errors import AuctionError, require_amount, require_choice
 
 MARGINAL_RULES = ("reject", "split", "accept")
 PRICING_RULES = ("pay-as-bid", "uniform")
@@ -38,7 +38,10 @@ class SaleRules:
         require_choice(self.marginal, MARGINAL_RULES, "rule for the marginal bid")
         require_choice(self.pricing, PRICING_RULES, "pricing rule")
         if not 0 <= self.renewable_share <= 1:
-            raise AuctionError(f"The renewable share must be from 0 to 1; it is {self.renewable_share:g}.")
+            raise AuctionError(
+                "The renewable share must be from 0 to 1; it is {renewable_share:g}.",
+                renewable_share=self.renewable_share,
+            )
         if self.renewable_share and self.target_mwh is None:
             raise AuctionError("A share kept for renewables needs a target energy.")
 
@@ -89,13 +92,18 @@ class Sale:
             raise AuctionError("Nothing was awarded: no bid is from a new plant.")
         if not self.rules.admits(new[0]):
             raise AuctionError(
-                f"Nothing was awarded: no bid is under the reserve price of "
-                f"{self.rules.reserve_price_usd_mwh:g} USD/MWh. The lowest is {new[0].price_usd_mwh:g}."
+                "Nothing was awarded: no bid is under the reserve price of {reserve_price_usd_mwh:g} USD/MWh. "
+                "The lowest is {price_usd_mwh:g}.",
+                reserve_price_usd_mwh=self.rules.reserve_price_usd_mwh,
+                price_usd_mwh=new[0].price_usd_mwh,
             )
         raise AuctionError(
-            f"Nothing was awarded: the cheapest bid, {new[0].energy_mwh:,.0f} MWh from {new[0].bidder}, is "
-            f"larger than the target of {self.rules.target_mwh:,.0f} MWh. Raise the target, or set the rule "
-            "for the marginal bid to split or accept."
+            "Nothing was awarded: the cheapest bid, {energy_mwh:,.0f} MWh from {bidder}, is larger than the "
+            "target of {target_mwh:,.0f} MWh. Raise the target, or set the rule for the marginal bid to split "
+            "or accept.",
+            energy_mwh=new[0].energy_mwh,
+            bidder=new[0].bidder,
+            target_mwh=self.rules.target_mwh,
         )
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from auction.bids import Bid, DemandStep
 from auction.clock import Clock, clear_clock
-from auction.errors import require_amount
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
+from energia_base.errors import require_amount
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import openpyxl
 import pandas as pd
 from timing import MAIN_JOB, SHARED_DATA, best_seconds, command_seconds, show
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import limits, read_file
 
 USUAL_YEARS = 17  # the span of XM's history that the study uses, in one file

@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,20 +48,26 @@ def _is_our_report(path: Path) -> bool:
 def check_writable(path: Path) -> None:
     """Refuse a path that cannot be written, so that a long run does not fail at its end."""
     if path.is_dir():
-        raise DataError(f"{path} is a folder. Give a file name.")
+        raise DataError("{path} is a folder. Give a file name.", path=path)
     if not path.parent.is_dir():
-        raise DataError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+        raise DataError(
+            "Cannot write {path}: the folder {parent} does not exist.", path=path, parent=path.parent
+        )
     if not path.exists():
         return
     inputs, target = _inputs.get() or set(), path.resolve()
     if target in inputs or (inputs & set(target.parents) and not _is_our_report(path)):
-        raise DataError(f"{path} is one of this command's inputs, and would be lost. Choose another name.")
+        raise DataError(
+            "{path} is one of this command's inputs, and would be lost. Choose another name.", path=path
+        )
     # Outside Windows, a spreadsheet program's only lock is a marker file beside the workbook.
     for marker in (f"~${path.name}", f".~lock.{path.name}#"):
         if (path.parent / marker).exists():
             raise DataError(
-                f"{path} is open in Excel or another program. Close it or choose another name. "
-                f"If it is not open, delete the leftover lock file {marker}."
+                "{path} is open in Excel or another program. Close it or choose another name. If it is not "
+                "open, delete the leftover lock file {marker}.",
+                path=path,
+                marker=marker,
             )
     try:
         if not path.stat().st_mode & 0o222:
@@ -82,7 +88,9 @@ def replacing(path: Path) -> Iterator[Path]:
     except PermissionError:
         raise _locked(path) from None
     except OSError as error:
-        raise DataError(f"Cannot write {path}: {error.strerror or error}.") from None
+        raise DataError(
+            "Cannot write {path}: {strerror}.", path=path, strerror=error.strerror or error
+        ) from None
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -103,6 +111,7 @@ def _as_text(value: object) -> object:
 
 def _locked(path: Path) -> DataError:
     return DataError(
-        f"Cannot write {path}: it is open in Excel or another program, or it is read-only. "
-        "Close it or choose another name."
+        "Cannot write {path}: it is open in Excel or another program, or it is read-only. Close it or choose "
+        "another name.",
+        path=path,
     )

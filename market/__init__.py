@@ -3,7 +3,7 @@
 `market.schemes`, `market.network` and `market.short_term` are imported by their own names.
 """
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.merit_order import dispatch
 from market.response import lowered_spot_usd_mwh
 

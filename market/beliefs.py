@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.merit_order import clear, running_share
 from market.spot_market import SpotMarket
 
@@ -94,9 +94,15 @@ def form_beliefs(
     if market.contracts_mw is None:
         raise MarketError("Markups need each firm's contract sales, and this market has none.")
     if not 1 <= draws <= MOST_DRAWS:
-        raise MarketError(f"The number of draws must be from 1 to {MOST_DRAWS:,}, not {draws}.")
+        raise MarketError(
+            "The number of draws must be from 1 to {most_draws:,}, not {draws}.",
+            most_draws=MOST_DRAWS,
+            draws=draws,
+        )
     if not 0.01 <= bandwidth <= 1:
-        raise MarketError(f"The bandwidth is a share of the price, from 0.01 to 1, not {bandwidth:g}.")
+        raise MarketError(
+            "The bandwidth is a share of the price, from 0.01 to 1, not {bandwidth:g}.", bandwidth=bandwidth
+        )
     offers, available = market.stack(added_mw)
     widths = bandwidth * np.median(market.dispatch().price, axis=1)
     if widths.min() <= 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 # Rounding in a sum of capacities must never call the next, dearer plant.
 _TOLERANCE_MW = 1e-7
@@ -116,12 +116,15 @@ def _check(
         np.broadcast_shapes(offers.shape[:-1], available_mw.shape[:-2], demand_mw.shape[:-1])
     except (ValueError, IndexError):
         raise MarketError(
-            f"The shapes of {shapes} do not fit (..., plant), (..., plant, hour) and (..., hour)."
+            "The shapes of {shapes} do not fit (..., plant), (..., plant, hour) and (..., hour).",
+            shapes=shapes,
         ) from None
     if not (offers.size and available_mw.size and demand_mw.size):
-        raise MarketError(f"A dispatch needs at least one plant and one hour, but has {shapes}.")
+        raise MarketError(
+            "A dispatch needs at least one plant and one hour, but has {shapes}.", shapes=shapes
+        )
     if not (np.isfinite(offers).all() and np.isfinite(unserved_price)):
         raise MarketError("Every offer, and the price of unserved energy, must be a finite number.")
     for name, values in (("Availability", available_mw), ("Demand", demand_mw)):
         if not (values.min() >= 0 and values.max() < np.inf):
-            raise MarketError(f"{name} must be a finite number of MW, zero or more, in every hour.")
+            raise MarketError("{name} must be a finite number of MW, zero or more, in every hour.", name=name)

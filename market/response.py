@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 if TYPE_CHECKING:
     from market.spot_market import SpotMarket

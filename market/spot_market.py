@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.merit_order import Dispatch, dispatch
 
 # Above every offer of 2013 and 2015 (the highest is 6,002), so that no real plant is cut out.
@@ -57,14 +57,20 @@ class SpotMarket:
             if values is None:
                 continue
             if values.shape != shape:
-                raise MarketError(f"{name} has the shape {values.shape}, where {shape} is needed.")
+                raise MarketError(
+                    "{name} has the shape {shape}, where {shape2} is needed.",
+                    name=name,
+                    shape=values.shape,
+                    shape2=shape,
+                )
             if name != "offers_cop_kwh" and not (np.isfinite(values) & (values >= 0)).all():
-                raise MarketError(f"{name} must be finite, and zero or more, throughout.")
+                raise MarketError("{name} must be finite, and zero or more, throughout.", name=name)
         if self.available_mw[np.isnan(self.offers_cop_kwh)].any():
             raise MarketError("A plant with no offer cannot be available: count it in price_taker_mw.")
         if not self.cere_cop_kwh.max(initial=0.0) < self.unserved_cop_kwh < np.inf:
             raise MarketError(
-                f"The price of unserved energy ({self.unserved_cop_kwh:g} COP/kWh) must be above CERE."
+                "The price of unserved energy ({unserved_cop_kwh:g} COP/kWh) must be above CERE.",
+                unserved_cop_kwh=self.unserved_cop_kwh,
             )
 
     @property

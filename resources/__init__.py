@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from energia_base.lazy import exports
 
 if TYPE_CHECKING:
-    from resources.errors import DataError
+    from energia_base.errors import DataError
     from resources.files import ReadOptions, Series, read_file, read_folder, read_hourly
     from resources.inputs import Inputs, load_inputs
     from resources.plants import SolarPlant, WindPlant
@@ -17,7 +17,7 @@ else:
     __getattr__ = exports(
         __name__,
         {
-            "DataError": ".errors",
+            "DataError": "energia_base.errors",
             "Inputs": ".inputs",
             "ReadOptions": ".files",
             "Series": ".files",

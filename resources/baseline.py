@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.saving import check_writable, replacing
-from resources.errors import DataError
 from resources.published import DATA_FOLDER
 
 BASELINE_FOLDER = DATA_FOLDER / "baseline"
@@ -62,7 +62,9 @@ def load_baseline(folder: Path = BASELINE_FOLDER) -> Baseline:
         digest.update(text.encode())
         manifest = tomllib.loads(text)
         if manifest.get("format_version", 1) > FORMAT_VERSION:
-            raise DataError(f"{folder / name} was written by a newer version of Energía Media. Upgrade it.")
+            raise DataError(
+                "{folder} was written by a newer version of Energía Media. Upgrade it.", folder=folder / name
+            )
         latitude, longitude = map(float, manifest["solar_site"])
         wind_scale, solar_scale = float(manifest["wind_scale"]), float(manifest["solar_scale"])
         for table in ("monthly", *_HOURLY_DECIMALS):
@@ -74,7 +76,9 @@ def load_baseline(folder: Path = BASELINE_FOLDER) -> Baseline:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise DataError(
-            f"{folder / name} is missing or damaged ({error}). Rebuild it with `auction data calibrate`."
+            "{folder} is missing or damaged ({error}). Rebuild it with `auction data calibrate`.",
+            folder=folder / name,
+            error=str(error),
         ) from None
     return Baseline(
         **tables,
@@ -117,7 +121,9 @@ def write_baseline(baseline: Baseline, folder: Path) -> list[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise DataError(f"Cannot create the folder {folder}: {error.strerror}.") from None
+        raise DataError(
+            "Cannot create the folder {folder}: {strerror}.", folder=folder, strerror=error.strerror
+        ) from None
     for name in texts:
         check_writable(folder / name)
     for name, text in texts.items():

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import Baseline
-from resources.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
 from resources.reconstruction import real_solar, real_wind
@@ -31,7 +31,9 @@ def calibrate(
     found, notes = folder.series, list(folder.notes)
     needed = ["spot", "wind_generation", "ghi", *(MONTHLY[column][0] for column in SETTLEMENT_COLUMNS)]
     if missing := [name for name in needed if name not in found]:
-        raise DataError(f"A baseline needs these series, which the files lack: {', '.join(missing)}.")
+        raise DataError(
+            "A baseline needs these series, which the files lack: {missing}.", missing=", ".join(missing)
+        )
     if found["spot"].unit != "COP/kWh" or found["spot"].step != "hour":
         raise DataError("A baseline needs the hourly spot price in COP/kWh.")
     spot, _, said = whole_years(found["spot"], options)
@@ -44,7 +46,9 @@ def calibrate(
     ):
         if lacking := set(STUDY_YEARS) - set(hours.whole_years(values)):
             raise DataError(
-                f"A baseline needs every hour of 2000-2015; the {label} lacks {hours.year_spans(lacking)}."
+                "A baseline needs every hour of 2000-2015; the {label} lacks {years}.",
+                label=label,
+                years=hours.year_spans(lacking),
             )
     assert wind.scale and solar.scale and solar.site
 
@@ -56,7 +60,11 @@ def calibrate(
         monthly[column], said = close_gaps(monthly[column], found[name], needed_months, options)
         notes += said
         if lacking := set(needed_months[monthly.loc[needed_months, column].isna()].year):
-            raise DataError(f"A baseline needs {name} in every month of {hours.year_spans(lacking)}.")
+            raise DataError(
+                "A baseline needs {name} in every month of {years}.",
+                name=name,
+                years=hours.year_spans(lacking),
+            )
 
     demand = found["demand"].values if "demand" in found and found["demand"].step == "hour" else spot[:0]
     baseline = Baseline(

@@ -1,5 +1,5 @@
-"""The error that bad data raises."""
+"""The released name of `energia_base.errors.DataError`."""
 
+from energia_base.errors import DataError
 
-class DataError(ValueError):
-    """A file or series cannot be used. The message names the file, the row and the cause."""
+__all__ = ["DataError"]

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import MANIFEST, Baseline, load_baseline
-from resources.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.files.options import DEFAULTS
 from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
@@ -128,7 +128,11 @@ def _read(
 ) -> tuple[Baseline, Mapping[str, Series], list[Phrase], str]:
     calibrated = [path for path in paths if (path / MANIFEST).is_file()]
     if len(calibrated) > 1:
-        raise DataError(f"{calibrated[0]} and {calibrated[1]} each hold a baseline. Give only one.")
+        raise DataError(
+            "{calibrated} and {calibrated2} each hold a baseline. Give only one.",
+            calibrated=calibrated[0],
+            calibrated2=calibrated[1],
+        )
     baseline = load_baseline(*calibrated)
     notes = [Phrase("The baseline is the one in {folder}.", folder=str(path)) for path in calibrated]
     paths = [path for path in paths if path not in calibrated]
@@ -137,8 +141,8 @@ def _read(
     folder = read_folder(paths, options, progress, SERIES_USED)
     if not set(folder.series) & set(SERIES_USED):
         raise DataError(
-            f"{', '.join(map(str, paths))} holds no series that a simulation uses. "
-            "`auction data show` says what each file holds."
+            "{paths} holds no series that a simulation uses. `auction data show` says what each file holds.",
+            paths=", ".join(map(str, paths)),
         )
     notes += folder.notes
     for name in ("spot", *_SETTLEMENT_COLUMNS, "demand", "hydro_generation"):
@@ -159,14 +163,18 @@ def _spot(
     series = found["spot"]
     if series.step != "hour":
         raise DataError(
-            f"{series.sources[0]} has one spot price a {series.step}; settlement needs every hour."
+            "{source} has one spot price a {step}; settlement needs every hour.",
+            source=series.sources[0],
+            step=series.step,
         )
     spot, part_years, said = whole_years(series, options)
     if spot.empty:
         first, last = series.values.index[[0, -1]]
         raise DataError(
-            f"The spot price runs from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, which holds no whole "
-            "calendar year. Add the rest of the year; --fill-gaps estimates up to a week at either end."
+            "The spot price runs from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, which holds no whole "
+            "calendar year. Add the rest of the year; --fill-gaps estimates up to a week at either end.",
+            first=first,
+            last=last,
         )
     notes += said
     if series.unit == "USD/MWh" and (spot.diff(24).abs() < 1e-9).mean() > 0.95:
@@ -246,9 +254,10 @@ def _covered_years(spot: pd.Series, monthly: pd.DataFrame, notes: list[Phrase]) 
             f"{LABELS[key]} for {hours.year_spans(missing)}" for key, missing in lacking.items()
         )
         raise DataError(
-            f"No year can be settled. The spot price covers {hours.year_spans(years)}, but neither "
-            f"your files nor the baseline have: {named}. Add them to the folder, or get them with "
-            "`auction data fetch`."
+            "No year can be settled. The spot price covers {years}, but neither your files nor the baseline "
+            "have: {named}. Add them to the folder, or get them with `auction data fetch`.",
+            years=hours.year_spans(years),
+            named=named,
         )
     notes += [
         Phrase(

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions, cached
 from resources.files.cache import digest
 from resources.files.dates import NAT, read_stamps
@@ -124,7 +124,12 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
         return ("", pd.DataFrame(), [said]) if layout.wide else None
     for name in ("agent", "fuel", "dispatch") if kind == "capacity" else ("agent",):
         if name not in columns:
-            raise DataError(f"{grid.name}: a table of {KINDS[kind]} needs the column '{_NAMES[name][0]}'.")
+            raise DataError(
+                "{name}: a table of {kind} needs the column '{name2}'.",
+                name=grid.name,
+                kind=KINDS[kind],
+                name2=_NAMES[name][0],
+            )
 
     body.check_widths()
     required = (_KEYS[kind][0], "agent", *(["dispatch"] if kind == "capacity" else []))
@@ -145,7 +150,11 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
     else:
         first = first_hour(body, layout)
         if len(layout.wide) != 24:
-            raise DataError(f"{grid.name}: it has {len(layout.wide)} columns of hours, and 24 are needed.")
+            raise DataError(
+                "{name}: it has {count} columns of hours, and 24 are needed.",
+                name=grid.name,
+                count=len(layout.wide),
+            )
         # XM leaves an hour empty when there was nothing in it.
         for hour, at in layout.wide.items():
             frame[HOURS[hour - first]] = np.nan_to_num(_power_mw(body, at))
@@ -198,7 +207,7 @@ def _power_mw(body: Body, column: int) -> np.ndarray:
     stated = [unit, body.title_unit("MW"), body.title_unit("MWh"), split_unit(body.grid.name)[1]]
     unit = next((u for u in [*stated, *body.options.units()] if u and u.base in ("MW", "MWh")), None)
     if unit is None:
-        raise DataError(f"{body.grid.name}: it states no unit. Use --unit kW or --unit MW.")
+        raise DataError("{name}: it states no unit. Use --unit kW or --unit MW.", name=body.grid.name)
     return _checked(body, column, unit.to_base(values), _LARGEST_MW)
 
 
@@ -217,7 +226,13 @@ def _without_repeats(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     if len(clashes):
         first, second = clashes.iloc[0], clashes.iloc[1]
         raise DataError(
-            f"{first['file']}, row {first['row']} and {second['file']}, row {second['row']} give different "
-            f"values for {first[keys[1]]} on {first['day']:%Y-%m-%d}. Delete the one that is wrong."
+            "{file}, row {row} and {file2}, row {row2} give different values for {first} on {day:%Y-%m-%d}. "
+            "Delete the one that is wrong.",
+            file=first["file"],
+            row=first["row"],
+            file2=second["file"],
+            row2=second["row"],
+            first=first[keys[1]],
+            day=first["day"],
         )
     return table.sort_values(keys, ignore_index=True)

@@ -8,7 +8,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 # Direct land use in ha/MW: Ong et al. (2013) and Denholm et al. (2009), as quoted by the study.
 # It gives solar only a range, whose middle stands as typical.
@@ -75,14 +75,22 @@ def check_power_curve(points: tuple[tuple[float, float], ...]) -> None:
         raise DataError("a power curve cannot hold negative speeds or powers")
     for (before, _), (after, _) in pairwise(points):
         if after <= before:
-            raise DataError(f"a power curve's speeds must rise, but {after:g} m/s follows {before:g}")
+            raise DataError(
+                "a power curve's speeds must rise, but {after:g} m/s follows {before:g}",
+                after=after,
+                before=before,
+            )
     if points[-1][0] > 50:
-        raise DataError(f"a power curve's speeds are in m/s, and {points[-1][0]:g} is too high for that")
+        raise DataError(
+            "a power curve's speeds are in m/s, and {point:g} is too high for that", point=points[-1][0]
+        )
 
 
 def land_use_ha(technology: str, capacity_mw: float) -> tuple[float, float, float]:
     """Hectares directly taken by a plant: low, typical and high."""
     if technology not in _LAND_HA_MW:
-        raise DataError(f"Land use is known for solar and wind, not for '{technology}'.")
+        raise DataError(
+            "Land use is known for solar and wind, not for '{technology}'.", technology=technology
+        )
     low, typical, high = _LAND_HA_MW[technology]
     return low * capacity_mw, typical * capacity_mw, high * capacity_mw

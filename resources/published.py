@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 DATA_FOLDER = Path(__file__).parent / "data"
 _TABLES = ("annual_generation", "settlement_results", "case_years", "complementarity")
@@ -15,5 +15,9 @@ _TABLES = ("annual_generation", "settlement_results", "case_years", "complementa
 def published(name: str) -> pd.DataFrame:
     """One of the study's tables: annual_generation, settlement_results, case_years or complementarity."""
     if name not in _TABLES:
-        raise DataError(f"There is no published table '{name}'. Choose from: {', '.join(_TABLES)}.")
+        raise DataError(
+            "There is no published table '{name}'. Choose from: {tables}.",
+            name=name,
+            tables=", ".join(_TABLES),
+        )
     return pd.read_csv(DATA_FOLDER / "published" / f"{name}.csv")

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours, zones
 from resources.baseline import Baseline
-from resources.errors import DataError
 from resources.files import ReadOptions, Series, complete
 from resources.observations import whole_years
 from resources.plants import SolarPlant

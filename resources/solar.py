@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.plants import SolarPlant
 
 _COLOMBIA = "Etc/GMT+5"
@@ -108,9 +108,11 @@ def _check_clock(ghi: pd.Series, zenith: pd.Series, plant: SolarPlant) -> None:
     at_night = ghi[zenith > 96].sum()
     if at_night > _MOST_LIGHT_AT_NIGHT * ghi.sum():
         raise DataError(
-            f"{at_night / ghi.sum():.0%} of the sunshine falls at night at latitude {plant.latitude:g}, "
-            f"longitude {plant.longitude:g}. Check the file's time zone and the site: "
-            "longitudes in Colombia are negative."
+            "{at_night:.0%} of the sunshine falls at night at latitude {latitude:g}, longitude {longitude:g}. "
+            "Check the file's time zone and the site: longitudes in Colombia are negative.",
+            at_night=at_night / ghi.sum(),
+            latitude=plant.latitude,
+            longitude=plant.longitude,
         )
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours, solar, wind
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, Series, complete, read_folder, read_table
 from resources.files.cache import remembered
 from resources.files.options import DEFAULTS
@@ -71,7 +71,11 @@ def plant_output(
         raise DataError(" ".join([f"{path} holds no {wanted}", *folder.notes[:3]]))
     found, notes = folder.series, [*folder.notes, *folder.series[name].notes]
     if found[name].step != "hour":
-        raise DataError(f"{path} has one value a {found[name].step}; generation needs hourly weather.")
+        raise DataError(
+            "{path} has one value a {step}; generation needs hourly weather.",
+            path=path,
+            step=found[name].step,
+        )
     if found[name].basis == "typical" and (years := sorted(years)):
         found = {key: _repeated(series, years) for key, series in found.items()}
         notes.append(Phrase("The typical year is repeated over {years}.", years=hours.year_spans(years)))
@@ -129,7 +133,9 @@ def _placed(plant: SolarPlant, site: Mapping[str, float], path: Path | str) -> S
     if plant.latitude is not None:
         return plant
     if not {"latitude", "longitude"} <= set(site):
-        raise DataError(f"{path} does not say where it was measured. Give the latitude and longitude.")
+        raise DataError(
+            "{path} does not say where it was measured. Give the latitude and longitude.", path=path
+        )
     return plant.model_copy(update={"latitude": site["latitude"], "longitude": site["longitude"]})
 
 
@@ -182,8 +188,9 @@ def _equipped(
     height = plant.measurement_height_m or site.get("height_m")
     if height is None:
         raise DataError(
-            f"{path} does not say at what height its wind was measured. "
-            "Give it with --measurement-height, or measurement_height_m in a scenario."
+            "{path} does not say at what height its wind was measured. Give it with --measurement-height, or "
+            "measurement_height_m in a scenario.",
+            path=path,
         )
     curve, notes = plant.power_curve, []
     if isinstance(curve, Path):
@@ -192,7 +199,7 @@ def _equipped(
         try:
             check_power_curve(points)
         except DataError as error:
-            raise DataError(f"{curve}: {error}.") from None
+            raise DataError("{curve}: {error}.", curve=curve, error=str(error)) from None
         curve, notes = points, list(table.notes)
     if isinstance(curve, tuple) and curve[-1][0] < _LOW_CUT_OUT_M_S and curve[-1][1] > 0:
         notes.append(

@@ -9,8 +9,8 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from resources import hours
-from resources.errors import DataError
 from resources.plants import WindPlant
 from resources.published import DATA_FOLDER
 
@@ -68,13 +68,18 @@ def _turbine(plant: WindPlant) -> Turbine:
         curve = pd.Series(dict(plant.power_curve))
         return Turbine(curve, float(curve.max()))
     if plant.power_curve is not None:
-        raise DataError(f"The power curve {plant.power_curve} has not been read: use plant_output.")
+        raise DataError(
+            "The power curve {power_curve} has not been read: use plant_output.",
+            power_curve=plant.power_curve,
+        )
     library = {name.upper(): turbine for name, turbine in turbine_library().items()}
     if plant.turbine.upper() not in library:
         close = difflib.get_close_matches(plant.turbine.upper(), library, n=3)
         hint = f" Did you mean {' or '.join(close)}?" if close else ""
         raise DataError(
-            f"Unknown turbine '{plant.turbine}'.{hint} `auction generation --list-turbines` names them all."
+            "Unknown turbine '{turbine}'.{hint} `auction generation --list-turbines` names them all.",
+            turbine=plant.turbine,
+            hint=hint,
         )
     return library[plant.turbine.upper()]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from auction.errors import AuctionError
+from energia_base.errors import AuctionError
 from settlement.rules import Array
 
 INDEX_MONTH = 11  # November
@@ -37,5 +37,10 @@ def monthly_values(series: pd.Series, months: Sequence[tuple[int, int]], name: s
     values = np.array([known.get(month, np.nan) for month in months], dtype=float)
     if not (values > 0).all():
         year, month = months[int(np.argmin(values > 0))]
-        raise AuctionError(f"{name} has no value for {year}-{month:02d}. Add a file that covers that month.")
+        raise AuctionError(
+            "{name} has no value for {year}-{month:02d}. Add a file that covers that month.",
+            name=name,
+            year=year,
+            month=month,
+        )
     return values

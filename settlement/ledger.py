@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from auction.errors import AuctionError
+from energia_base.errors import AuctionError
 from settlement.rules import Array, Rules
 
 
@@ -109,10 +109,14 @@ def _check(times: pd.DatetimeIndex, year_starts: NDArray[np.intp], *series: Arra
     if wrong.any():
         at = int(wrong.argmax())
         raise AuctionError(
-            f"The hour after {times[at]:%Y-%m-%d %H:%M} is missing or out of order: "
-            f"the next is {times[at + 1]:%Y-%m-%d %H:%M}."
+            "The hour after {time:%Y-%m-%d %H:%M} is missing or out of order: the next is "
+            "{time2:%Y-%m-%d %H:%M}.",
+            time=times[at],
+            time2=times[at + 1],
         )
     for values in series:
         if values is not None and not np.isfinite(values).all():
             at = int(np.argwhere(~np.isfinite(values))[0, 0])
-            raise AuctionError(f"Generation or the spot price is missing at {times[at]:%Y-%m-%d %H:%M}.")
+            raise AuctionError(
+                "Generation or the spot price is missing at {time:%Y-%m-%d %H:%M}.", time=times[at]
+            )

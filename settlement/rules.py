@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.errors import AuctionError, require_amount, require_choice
+from energia_base.errors import AuctionError, require_amount, require_choice
 
 Array = NDArray[np.floating[Any]]
 
@@ -43,7 +43,9 @@ class Rules:
         require_amount(self.guarantee_months, "The guarantee")
         starts = list(self.block_starts)
         if starts[:1] != [0] or starts != sorted(set(starts)) or starts[-1] > 23:
-            raise AuctionError(f"Hour blocks must start at 0 and rise to at most 23; they are {starts}.")
+            raise AuctionError(
+                "Hour blocks must start at 0 and rise to at most 23; they are {starts}.", starts=starts
+            )
 
     @property
     def block_hours(self) -> NDArray[np.int64]:

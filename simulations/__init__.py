@@ -9,7 +9,6 @@ from energia_base.lazy import exports
 
 if TYPE_CHECKING:
     from energia_base.errors import InputError
-
     from energia_media.reports.main_report import save_report
     from simulations.comparison import compare
     from simulations.monte_carlo.workers import Compute

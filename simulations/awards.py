@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from auction import Auctions, Bid, Contract, DemandStep, clear_auctions
+from energia_base.errors import InputError
 from resources.hours import month_of
 from settlement import Ledger, Rules, Statement, hourly_ledger
 from settlement.indexation import INDEX_MONTH, index_factors
 from settlement.ledger import generation_block_shares
 from settlement.rules import Array
-from simulations.errors import InputError
 from simulations.portfolio import Portfolio
 from simulations.prices import PPI_NAME, contract_prices
 from simulations.scenario.schema import Plant, Scenario
@@ -167,7 +167,7 @@ def _bid(plant: Plant, scenario: Scenario, portfolio: Portfolio) -> Bid:
         advantage = yields[plant.name] / np.mean(list(yields.values())) - 1
         if advantage >= 1:
             raise InputError(
-                f"{plant.name} is too unlike its peers for the study's bid: give its price_usd_mwh."
+                "{name} is too unlike its peers for the study's bid: give its price_usd_mwh.", name=plant.name
             )
         price = getattr(scenario.auction, f"{plant.technology}_base_usd_mwh") * (1 - advantage)
     renewable = plant.technology != "other" if plant.renewable is None else plant.renewable

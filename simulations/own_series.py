@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours
-from resources.errors import DataError
 from resources.files import ReadOptions, read_file
 from resources.observations import whole_years
 from resources.plants import SolarPlant, WindPlant
@@ -44,10 +44,14 @@ def own_output_mwh(
     output = hours.in_years(output, hours.whole_years(output))
     if output.empty:
         raise DataError(
-            f"{path} holds no whole calendar year for {plant.name}. If it stops a few hours short, use --fill-gaps."
+            "{path} holds no whole calendar year for {name}. If it stops a few hours short, use --fill-gaps.",
+            path=path,
+            name=plant.name,
         )
     if not output.sum() > 0:
-        raise DataError(f"{path}: {plant.name} generates nothing, so it has no energy to offer.")
+        raise DataError(
+            "{path}: {name} generates nothing, so it has no energy to offer.", path=path, name=plant.name
+        )
     status = plant.status or ("observed" if plant.generation_file else "reconstructed")
     if lacking := sorted(set(typical_years) - set(hours.count_by_year(output.index))):
         mean_year = hours.typical(hours.month_by_hour(output), hours.months_of_years(lacking))
@@ -67,13 +71,20 @@ def own_output_mwh(
 def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
     found = read_file(path, options, names=("generation",))
     if len(found) != 1 or found[0].step != "hour":
-        raise DataError(f"{path} must hold one hourly series, in the columns timestamp and generation_mwh.")
+        raise DataError(
+            "{path} must hold one hourly series, in the columns timestamp and generation_mwh.", path=path
+        )
     values = found[0].values
     wrong = np.flatnonzero((values < 0) | (values > _METER_MARGIN * plant.capacity_mw))
     if len(wrong):
         raise DataError(
-            f"{path}, {values.index[wrong[0]]:%Y-%m-%d %H:%M}: {plant.name} has {plant.capacity_mw:g} MW, so it "
-            f"cannot generate {values.iloc[wrong[0]]:g} MWh in an hour. Check the unit and capacity_mw."
+            "{path}, {value:%Y-%m-%d %H:%M}: {name} has {capacity_mw:g} MW, so it cannot generate {value2:g} "
+            "MWh in an hour. Check the unit and capacity_mw.",
+            path=path,
+            value=values.index[wrong[0]],
+            name=plant.name,
+            capacity_mw=plant.capacity_mw,
+            value2=values.iloc[wrong[0]],
         )
     output, part_years, notes = whole_years(found[0], options)
     if part_years:
@@ -86,6 +97,8 @@ def own_index(path: Path, options: ReadOptions) -> tuple[pd.Series, Source]:
     found = [series for series in read_file(path, options) if series.step == "month"]
     if len(found) != 1:
         raise DataError(
-            f"{path} must hold exactly one monthly series to serve as an index; it holds {len(found)}."
+            "{path} must hold exactly one monthly series to serve as an index; it holds {count}.",
+            path=path,
+            count=len(found),
         )
     return found[0].values, Source(Phrase("The contract's index"), "observed", path.name)

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions
@@ -18,7 +19,6 @@ from resources.inputs import Inputs, load_inputs
 from resources.plants import land_use_ha
 from resources.provenance import Source
 from resources.weather import generation_statistics
-from simulations.errors import InputError
 from simulations.own_series import own_index, own_output_mwh
 from simulations.scenario.schema import Plant, Scenario
 
@@ -89,7 +89,7 @@ def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | N
     wanted = [year for year in priced if first <= year <= last]
     if not wanted:
         raise InputError(
-            f"[history] asks for no year that prices cover, which are {hours.year_spans(priced)}."
+            "[history] asks for no year that prices cover, which are {years}.", years=hours.year_spans(priced)
         )
 
     outputs, annual_mwh, typical = {}, {}, set(inputs.typical_years if any(zones) else ())
@@ -112,8 +112,10 @@ def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | N
     spans = "; ".join(f"{name}: {hours.year_spans(annual.index)}" for name, annual in annual_mwh.items())
     if not years:
         raise InputError(
-            f"No whole year has both prices ({hours.year_spans(wanted)}) and every plant's generation ({spans}). "
-            "Add data for the same years, or use --typical-year to repeat each plant's typical year."
+            "No whole year has both prices ({years}) and every plant's generation ({spans}). Add data for the "
+            "same years, or use --typical-year to repeat each plant's typical year.",
+            years=hours.year_spans(wanted),
+            spans=spans,
         )
     if years != wanted:
         notes.append(

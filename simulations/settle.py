@@ -11,15 +11,14 @@ import numpy as np
 import pandas as pd
 
 from auction import Contract
+from energia_base.errors import DataError, InputError
 from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import load_baseline
-from resources.errors import DataError
 from resources.files import ReadOptions, Series, complete, read_file, read_folder, read_hourly
 from resources.observations import monthly_figures
 from settlement import Prices, Rules, Statement, hourly_ledger
 from settlement.indexation import monthly_values
-from simulations.errors import InputError
 from simulations.history import far_from_generation
 from simulations.own_series import own_index
 from simulations.prices import contract_prices
@@ -52,7 +51,9 @@ def settle_hourly(
     if shares is not None and (
         len(shares) != len(rules.block_starts) or not np.isclose(shares.sum(), 1) or shares.min() < 0
     ):
-        raise InputError(f"Give {len(rules.block_starts)} block shares, none negative, that add up to 1.")
+        raise InputError(
+            "Give {count} block shares, none negative, that add up to 1.", count=len(rules.block_starts)
+        )
     if shares is not None and rules.product != "pay-as-contracted":
         raise InputError("Block shares apply only to the product pay-as-contracted.")
     elsewhere = frame.get("commitment_spot_usd_mwh")
@@ -85,7 +86,7 @@ def settle_file(
     folder = read_folder(data, options, names=("spot", "trm", "ppi")) if data else None
     found = folder.series if folder else {}
     if data and not found:
-        raise DataError(f"{', '.join(map(str, data))} holds no spot price, TRM or PPI.")
+        raise DataError("{data} holds no spot price, TRM or PPI.", data=", ".join(map(str, data)))
     built_in = load_baseline().monthly
     monthly = monthly_figures(found).combine_first(built_in) if found.keys() - {"spot"} else built_in
     if "spot" in found:
@@ -136,7 +137,9 @@ def _priced_elsewhere(
     plant = read_file(path, options, names=("generation",))
     if len(plant) != 1 or plant[0].step != "hour" or spot.step != "hour":
         raise DataError(
-            f"{path} needs one hourly series of generation, and {spot.sources[0]} an hourly price."
+            "{path} needs one hourly series of generation, and {source} an hourly price.",
+            path=path,
+            source=spot.sources[0],
         )
     first, last = plant[0].values.index[[0, -1]]
     (generation, filled), (price, priced) = (

@@ -13,13 +13,13 @@ from typing import Any
 
 import pandas as pd
 
+from energia_base.errors import InputError
 from energia_base.saving import replacing
 from energia_base.text import Phrase
 from energia_base.version import VERSION
 from resources.files import ReadOptions
 from resources.inputs import load_inputs
 from simulations.awards import Deal, award
-from simulations.errors import InputError
 from simulations.monte_carlo.outcomes import Outcomes
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, run_monte_carlo
@@ -70,14 +70,20 @@ def sweep(
     loaded = tuple(item if isinstance(item, Scenario) else load_scenario(item) for item in scenarios)
     names = [scenario.name for scenario in loaded]
     if len(set(names)) < len(names):
-        raise InputError(f"Each scenario of a sweep needs its own name; these are {', '.join(names)}.")
+        raise InputError(
+            "Each scenario of a sweep needs its own name; these are {names}.", names=", ".join(names)
+        )
     given = {DELTA: STUDY_DELTAS_USD_MWH, GUARANTEE: STUDY_GUARANTEES_MONTHS} | dict(axes or {})
     grid = {
         key: list(values) for key, values in sorted(given.items(), key=lambda i: i[0] in (DELTA, GUARANTEE))
     }
     count = len(loaded) * prod(map(len, grid.values()))
     if not 0 < count <= MAX_CELLS:
-        raise InputError(f"The sweep has {count:,} cells; it needs from 1 to the limit of {MAX_CELLS:,}.")
+        raise InputError(
+            "The sweep has {count:,} cells; it needs from 1 to the limit of {limit:,}.",
+            count=count,
+            limit=MAX_CELLS,
+        )
     cells = [
         with_settings(scenario, dict(zip(grid, values, strict=True)), "The sweep")
         for scenario in loaded
@@ -85,7 +91,9 @@ def sweep(
     ]
     cells = list(dict.fromkeys(cells))
     if sum(cell.monte_carlo.paths for cell in cells) > MAX_CELL_PATHS:
-        raise InputError(f"Cells x paths is past the limit of {MAX_CELL_PATHS:,}. Use fewer of either.")
+        raise InputError(
+            "Cells x paths is past the limit of {limit:,}. Use fewer of either.", limit=MAX_CELL_PATHS
+        )
 
     inputs = load_inputs(
         list(map(Path, data)), options or ReadOptions(), typical_year=typical_year, progress=progress
@@ -131,7 +139,9 @@ def _read_resume(path: Path | None) -> dict[str, dict[str, Any]]:
             return {key: dict(row) for key, row in saved["cells"].items()}
     except (ValueError, KeyError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is not a sweep that this release can resume. Delete it to start again.")
+    raise InputError(
+        "{path} is not a sweep that this release can resume. Delete it to start again.", path=path
+    )
 
 
 def _settings(deal: Deal, varied: Sequence[str]) -> dict[str, Any]:

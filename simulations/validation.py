@@ -9,13 +9,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from resources.inputs import Inputs, load_inputs
 from resources.published import published
 from settlement import YearClose, close_year
 from settlement.close import pool
 from settlement.rules import Array
 from simulations.awards import Deal, award
-from simulations.errors import InputError
 from simulations.portfolio import STUDY_YEARS, build_portfolio
 from simulations.scenario.load import BUILT_IN, load_scenario
 

@@ -13,6 +13,7 @@ from typing import Annotated
 
 import typer
 
+from energia_base.errors import BadInput
 from energia_base.saving import protecting
 from energia_base.version import VERSION
 from energia_media.cli import output
@@ -92,7 +93,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with protecting(_inputs(words)):
             build_app(words[0] if words else "")(words, prog_name="auction")
     except Exception as error:
-        if _is_bad_input(error):
+        if isinstance(error, BadInput | OSError):
             output.fail(str(error))
             sys.exit(2)
         if os.environ.get("AUCTION_DEBUG") or arguments is not None:
@@ -112,12 +113,3 @@ def _inputs(words: list[str]) -> list[Path]:
         for flag, word in pairwise(flat)
         if flag not in OUTPUT_FLAGS and (os.path.isfile(word) or flag == "--data")
     ]
-
-
-def _is_bad_input(error: Exception) -> bool:
-    from auction.errors import AuctionError
-    from market.errors import MarketError
-    from resources.errors import DataError
-    from simulations.errors import InputError
-
-    return isinstance(error, AuctionError | DataError | MarketError | InputError | OSError)

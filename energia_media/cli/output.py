@@ -10,9 +10,9 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+from energia_base.errors import InputError
 from energia_base.saving import check_writable
 from energia_base.text import Phrase
-from simulations.errors import InputError
 
 if TYPE_CHECKING:
     from energia_media.reports.model import Report
@@ -41,9 +41,9 @@ def check_csv_paths(*paths: Path | None) -> None:
     taken = set()
     for path in filter(None, paths):
         if path.suffix.lower() != ".csv":
-            raise InputError(f"The table {path} must end in .csv.")
+            raise InputError("The table {path} must end in .csv.", path=path)
         if path.resolve() in taken:
-            raise InputError(f"{path} is already used by this command. Choose another name.")
+            raise InputError("{path} is already used by this command. Choose another name.", path=path)
         taken.add(path.resolve())
         check_writable(path)
 
@@ -58,8 +58,8 @@ def emit(
     saved: Sequence[Path | None] = (),
 ) -> None:
     """Write the report to `out`, if given; print the JSON document or the summary; say what was `saved`."""
+    from energia_base.language import Language
     from energia_media.reports import files, json_text, terminal
-    from energia_media.reports.language import Language
 
     written = [Phrase("Table written to {path}", path=str(path)) for path in saved if path]
     if out is not None:
@@ -78,7 +78,7 @@ def warn(text: str) -> None:
 
 
 def warn_all(notes: Sequence[str], lang: str = "en") -> None:
-    from energia_media.reports.language import Language
+    from energia_base.language import Language
 
     for note in notes:
         _to_stderr(Language(lang).text(Phrase("Note: {note}", note=note)))
@@ -89,7 +89,7 @@ def fail(text: str) -> None:
 
 
 def _to_stderr(text: str) -> None:
-    from energia_media.reports.language import printable
+    from energia_base.language import printable
 
     print(printable(text), file=sys.stderr)
 
@@ -97,7 +97,7 @@ def _to_stderr(text: str) -> None:
 @contextmanager
 def progress(label: str, lang: str = "en") -> Iterator[Callable[[int, int], None]]:
     """Yield `advance(done, total)`: a bar on a terminal, an occasional line in a log."""
-    from energia_media.reports.language import Language
+    from energia_base.language import Language
 
     label = Language(lang).text(label)
     if not sys.stderr.isatty():

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from simulations.errors import InputError
+from energia_base.errors import InputError
 
 if TYPE_CHECKING:
     from simulations.scenario.schema import Scenario
@@ -182,7 +182,9 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
     if flag == "--set":
         key, equals, text = value.partition("=")
         if not equals:
-            raise InputError(f"--set takes KEY=VALUE, such as stress.outage_months=6; it got '{value}'.")
+            raise InputError(
+                "--set takes KEY=VALUE, such as stress.outage_months=6; it got '{value}'.", value=value
+            )
         try:
             return {key.strip(): tomllib.loads(f"value = {text}")["value"]}
         except tomllib.TOMLDecodeError:
@@ -191,7 +193,7 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
         if value in ("us-ppi", "none"):
             return {"contract.index": value, "contract.index_file": None}
         if not Path(value).is_file():
-            raise InputError(f"--index is '{value}'. Choose us-ppi, none, or an existing file.")
+            raise InputError("--index is '{value}'. Choose us-ppi, none, or an existing file.", value=value)
         return {"contract.index": "file", "contract.index_file": Path(value)}
     return {FLAGS[flag].key: value}
 

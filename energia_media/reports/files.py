@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from energia_base.errors import InputError
+from energia_base.language import Language
 from energia_base.saving import check_writable, replacing
-from energia_media.reports.language import Language
 from energia_media.reports.model import Report
 from energia_media.reports.record import record_section
-from simulations.errors import InputError
 
 
 def check_path(path: Path) -> None:
     if path.suffix.lower() not in (".xlsx", ".html"):
-        raise InputError(f"The report {path} must end in .xlsx or .html.")
+        raise InputError("The report {path} must end in .xlsx or .html.", path=path)
     check_writable(path)
 
 

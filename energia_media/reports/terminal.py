@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from energia_media.reports.language import Language
+from energia_base.language import Language
 from energia_media.reports.model import Block, Facts, Heading, HeatMap, Table
 
 MAX_WIDTH = 80

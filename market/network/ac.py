@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network.grid import Grid
 from market.network.result import Dispatch
 
@@ -39,7 +39,9 @@ def fill_ac(result: Dispatch, grid: Grid, advance: Callable[[int, int], None] | 
         raise MarketError("The AC flow needs at least one line. Use the DC flow.")
     if count * len(grid.buses) > MAX_AC_CELLS:
         most = MAX_AC_CELLS // len(grid.buses)
-        raise MarketError(f"On this network the AC flow takes up to {most:,} periods, not {count:,}.")
+        raise MarketError(
+            "On this network the AC flow takes up to {most:,} periods, not {count:,}.", most=most, count=count
+        )
     limits = result.network.lines["limit_mw"].to_numpy()[grid.lines]
     # PYPOWER sorts units by bus; handing them over sorted keeps both orders the same.
     order = np.argsort(grid.unit_bus, kind="stable")

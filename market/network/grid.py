@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network.model import Network
 
 MAX_SECURE_LINES = 3_000  # outage factors are a dense lines x lines matrix
@@ -71,7 +71,11 @@ def outage_factors(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     Losing a radial line splits the network, which no dispatch can prevent: its column is zero.
     """
     if len(grid.lines) > MAX_SECURE_LINES:
-        raise MarketError(f"The secure flow takes up to {MAX_SECURE_LINES:,} lines, not {len(grid.lines):,}.")
+        raise MarketError(
+            "The secure flow takes up to {limit:,} lines, not {count:,}.",
+            limit=MAX_SECURE_LINES,
+            count=len(grid.lines),
+        )
     if not len(grid.lines):
         return np.zeros((0, 0)), np.zeros(0, dtype=bool)
     incidence = grid.incidence()[:, np.delete(np.arange(len(grid.buses)), grid.reference)]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 TOLERANCE = 1e-6
 _INFEASIBLE = 2
@@ -61,7 +61,7 @@ def solve(programs: Programs, tight: np.ndarray | None = None) -> Solutions:
         return Solutions(found.x.reshape(count, -1), found.eqlin.marginals.reshape(count, -1), ub_duals)
     if count == 1:
         if found.status != _INFEASIBLE and _has_solution(a_ub, b_ub, a_eq, programs.b_eq[0], bounds):
-            raise MarketError(f"The solver could not finish: {found.message}")
+            raise MarketError("The solver could not finish: {message}", message=found.message)
         return Solutions(*(np.full(v.shape, np.nan) for v in (programs.cost, programs.b_eq, programs.b_ub)))
     # One infeasible program spoils the whole; halving finds it and saves the rest.
     halves = [

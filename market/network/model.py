@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 MAX_BUSES = 5_000
 MAX_CELLS = 20_000_000  # periods x (buses + lines + offers)
@@ -92,7 +92,7 @@ class Network:
         try:
             return np.array([row[bus_label(label)] for label in labels], dtype=int)
         except KeyError as error:
-            raise MarketError(f"The network has no bus {error.args[0]}.") from None
+            raise MarketError("The network has no bus {arg}.", arg=error.args[0]) from None
 
     def periods(self, names: Sequence[str] = ("base",), *, reserve_mw: float = 0.0) -> Periods:
         """The network's own demand and offers, repeated for each name, as arrays that may be edited."""
@@ -100,7 +100,9 @@ class Network:
         size = len(self.buses) + len(self.lines) + len(self.units)
         if count * size > MAX_CELLS:
             raise MarketError(
-                f"{count:,} periods are too many for this network: the limit is {MAX_CELLS // size:,}."
+                "{count:,} periods are too many for this network: the limit is {limit:,}.",
+                count=count,
+                limit=MAX_CELLS // size,
             )
         return Periods(
             list(names),
@@ -119,9 +121,17 @@ class Network:
             if not found.any():
                 found = (ends[0] + "-" + ends[1] == outage) | (ends[1] + "-" + ends[0] == outage)
             if not found.any():
-                raise MarketError(f"The network has no line {outage}. Its lines are {listed(names)}.")
+                raise MarketError(
+                    "The network has no line {outage}. Its lines are {names}.",
+                    outage=outage,
+                    names=listed(names),
+                )
             if found.sum() > 1:
-                raise MarketError(f"{outage} has several circuits. Name one: {listed(names[found])}.")
+                raise MarketError(
+                    "{outage} has several circuits. Name one: {name}.",
+                    outage=outage,
+                    name=listed(names[found]),
+                )
             out |= found.to_numpy()
         return replace(self, lines=self.lines[~out].reset_index(drop=True))
 
@@ -143,11 +153,13 @@ def make_network(
 ) -> Network:
     """Check three tables and fill their optional columns. The reference is the first bus unless named."""
     if len(buses) > MAX_BUSES:
-        raise MarketError(f"The network has {len(buses):,} buses; the limit is {MAX_BUSES:,}.")
+        raise MarketError(
+            "The network has {count:,} buses; the limit is {limit:,}.", count=len(buses), limit=MAX_BUSES
+        )
     if buses.empty or units.empty:
         raise MarketError("A network needs at least one bus and one unit.")
     if not 0 < base_mva < np.inf:
-        raise MarketError(f"The base power must be above zero, not {base_mva:g} MVA.")
+        raise MarketError("The base power must be above zero, not {base_mva:g} MVA.", base_mva=base_mva)
     buses = _filled(buses, "buses", ["bus"], BUS_DEFAULTS)
     lines = _filled(lines, "lines", ["from_bus", "to_bus", "reactance_pu"], LINE_DEFAULTS)
     units = _filled(units, "units", ["unit", "bus", "max_mw", "price_usd_mwh"], UNIT_DEFAULTS)
@@ -167,11 +179,21 @@ def check_periods(network: Network, periods: Periods) -> None:
     for name, values in periods.arrays().items():
         expected = shapes.get(name, (len(periods), len(network.units)))
         if values.shape != expected or not len(periods):
-            raise MarketError(f"{name} has shape {values.shape}; the periods and network need {expected}.")
+            raise MarketError(
+                "{name} has shape {shape}; the periods and network need {expected}.",
+                name=name,
+                shape=values.shape,
+                expected=expected,
+            )
         # HiGHS reads very large numbers as infinite.
         if (bad := ~(np.abs(values) < 1e9)).any():
             period = periods.names[np.argwhere(bad)[0][0]]
-            raise MarketError(f"In {period}, {name} must be a number below 1e9, not {values[bad][0]:g}.")
+            raise MarketError(
+                "In {period}, {name} must be a number below 1e9, not {value:g}.",
+                period=period,
+                name=name,
+                value=values[bad][0],
+            )
     if (periods.reserve_mw < 0).any():
         raise MarketError("The reserve requirement cannot be negative.")
     for bad, cause in (
@@ -181,7 +203,12 @@ def check_periods(network: Network, periods: Periods) -> None:
     ):
         if bad.any():
             row, unit = np.argwhere(bad)[0]
-            raise MarketError(f"In {periods.names[row]}, unit {network.units['unit'].iloc[unit]} {cause}.")
+            raise MarketError(
+                "In {name}, unit {unit} {cause}.",
+                name=periods.names[row],
+                unit=network.units["unit"].iloc[unit],
+                cause=cause,
+            )
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
@@ -196,7 +223,7 @@ def _filled(table: pd.DataFrame, name: str, needed: list[str], defaults: Mapping
     for column in [*needed, *defaults]:
         values = table[column] if column in table else pd.Series(np.nan, index=table.index)
         if column in needed and values.isna().any():
-            raise MarketError(f"The table of {name} needs {column} in every row.")
+            raise MarketError("The table of {name} needs {column} in every row.", name=name, column=column)
         values = values.astype(object).where(values.notna(), defaults.get(column))
         if column.endswith("bus"):
             filled[column] = pd.Series([bus_label(value) for value in values], dtype=object)
@@ -205,7 +232,9 @@ def _filled(table: pd.DataFrame, name: str, needed: list[str], defaults: Mapping
         else:
             filled[column] = values.astype(float)
             if "limit" not in column and not np.isfinite(filled[column]).all():
-                raise MarketError(f"In the table of {name}, {column} must be a finite number.")
+                raise MarketError(
+                    "In the table of {name}, {column} must be a finite number.", name=name, column=column
+                )
     return pd.DataFrame(filled)
 
 
@@ -239,4 +268,4 @@ def _check(buses: pd.DataFrame, lines: pd.DataFrame, units: pd.DataFrame) -> Non
         (unit, units["min_mvar"] > units["max_mvar"], "has min_mvar above max_mvar"),
     ):
         if bad.any():
-            raise MarketError(f"{kind} {names[bad].iloc[0]} {cause}.")
+            raise MarketError("{kind} {name} {cause}.", kind=kind, name=names[bad].iloc[0], cause=cause)

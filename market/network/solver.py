@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network.model import Network, Periods, check_periods
 from market.network.result import Dispatch, Flow
 
@@ -32,7 +32,9 @@ def dispatch_network(
     from market.network.grid import connected_grid
 
     if flow not in get_args(Flow):
-        raise MarketError(f"Unknown flow {flow!r}: choose {', '.join(get_args(Flow))}.")
+        raise MarketError(
+            "Unknown flow {flow}: choose {get_args}.", flow=repr(flow), get_args=", ".join(get_args(Flow))
+        )
     periods = network.periods() if periods is None else periods
     check_periods(network, periods)
     grid = connected_grid(network)

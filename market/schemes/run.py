@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.merit_order import dispatch
 from market.schemes.system import PowerSystem
 from market.schemes.water import Rivals, follow_reservoir
@@ -40,7 +40,12 @@ def run_scheme(system: PowerSystem, scheme: str = "cost", scenario: str = "x1") 
     """Dispatch every hour by merit order, with hydro offering the value of its water."""
     for kind, name, known in (("scheme", scheme, SCHEMES), ("scenario", scenario, SCENARIOS)):
         if name not in known:
-            raise MarketError(f"There is no {kind} '{name}'. Choose from: {', '.join(known)}.")
+            raise MarketError(
+                "There is no {kind} '{name}'. Choose from: {known}.",
+                kind=kind,
+                name=name,
+                known=", ".join(known),
+            )
     technologies, demand = system.technologies, system.demand_mw
     renewable = np.array([t.renewable for t in technologies], dtype=bool)
     scale = np.where(renewable, SCENARIOS[scenario], float(scenario != RENEWABLES_ONLY))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,22 @@ class PowerSystem:
             series |= {f"{name}.{k}": v for k, v in vars(part).items() if isinstance(v, np.ndarray)}
         for name, values in series.items():
             if values.shape != self.hours.shape or not (np.isfinite(values) & (values >= 0)).all():
-                raise MarketError(f"{name} needs one finite value, zero or more, for each hour.")
+                raise MarketError("{name} needs one finite value, zero or more, for each hour.", name=name)
         if not len(self.hours) or not 0 <= water.initial_mwh <= water.capacity_mwh[0]:
             raise MarketError("A system needs at least one hour, and a reservoir between empty and full.")
         if not 0 <= self.regulated_share <= 1:
-            raise MarketError(f"The regulated share must be from 0 to 1, not {self.regulated_share:g}.")
+            raise MarketError(
+                "The regulated share must be from 0 to 1, not {regulated_share:g}.",
+                regulated_share=self.regulated_share,
+            )
         offers = {"reservoir hydro": max(water.floor_usd_mwh, water.empty_usd_mwh)}
         offers |= {t.name: max(t.cost_usd_mwh.max(), t.lcoe_usd_mwh.max()) for t in self.technologies}
         for name, offer in offers.items():
             if not offer < self.unserved_usd_mwh:
                 raise MarketError(
-                    f"The price of unserved energy ({self.unserved_usd_mwh:g} USD/MWh) must be above every "
-                    f"offer, but {name} can offer {offer:g}. Raise unserved_usd_mwh."
+                    "The price of unserved energy ({unserved_usd_mwh:g} USD/MWh) must be above every offer, "
+                    "but {name} can offer {offer:g}. Raise unserved_usd_mwh.",
+                    unserved_usd_mwh=self.unserved_usd_mwh,
+                    name=name,
+                    offer=offer,
                 )

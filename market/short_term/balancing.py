@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network import Network, dispatch_network
 from market.short_term.sessions import HOURS, Book, unit_rows
 
@@ -147,7 +147,12 @@ def _check(real: RealTime, names: list[str], buses: int) -> None:
             (HOURS, buses if field.name == "demand_mw" else len(names)),
         )
         if shape != expected:
-            raise MarketError(f"In balancing, {field.name} has shape {shape}; the network needs {expected}.")
+            raise MarketError(
+                "In balancing, {name} has shape {shape}; the network needs {expected}.",
+                name=field.name,
+                shape=shape,
+                expected=expected,
+            )
     both = (real.up_mw > 0) & (real.down_mw > 0)
     for bad, cause in (
         ((real.up_mw < 0) | (real.down_mw < 0), "offers a negative quantity"),
@@ -155,4 +160,9 @@ def _check(real: RealTime, names: list[str], buses: int) -> None:
     ):
         if bad.any():
             hour, unit = np.argwhere(bad)[0]
-            raise MarketError(f"In balancing, hour {hour + 1}, unit {names[unit]} {cause}.")
+            raise MarketError(
+                "In balancing, hour {hour}, unit {name} {cause}.",
+                hour=hour + 1,
+                name=names[unit],
+                cause=cause,
+            )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.short_term.balancing import deviation_usd
 from market.short_term.sessions import DAY_AHEAD, HOURS, SESSIONS, Gate
 
@@ -37,7 +37,12 @@ class ImbalancePrices:
             ("intraday_spread", 1),
         ):
             if not 0 <= getattr(self, name) <= most:
-                raise MarketError(f"{name} is a fraction from 0 to {most}, not {getattr(self, name):g}.")
+                raise MarketError(
+                    "{name} is a fraction from 0 to {most}, not {getattr:g}.",
+                    name=name,
+                    most=most,
+                    getattr=getattr(self, name),
+                )
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,9 @@ def assumed_exposures(
     if not 0 <= intraday <= day_ahead <= 2:
         raise MarketError(
             "Forecast errors are fractions of output from 0 to 2, and the intraday one cannot be the larger: "
-            f"got {day_ahead:g} day-ahead and {intraday:g} intraday."
+            "got {day_ahead:g} day-ahead and {intraday:g} intraday.",
+            day_ahead=day_ahead,
+            intraday=intraday,
         )
     early, late = generation_mwh * day_ahead / 2, generation_mwh * intraday / 2
     traded = generation_mwh * np.sqrt(day_ahead**2 - intraday**2)
@@ -112,7 +119,10 @@ def past_output_forecasts(generation_mwh: pd.Series) -> pd.DataFrame:
         schedules[f"session_{number}_mwh" if number else "day_ahead_mwh"] = schedule.ravel()
     forecasts = pd.DataFrame(schedules, index=hours).clip(0, series.max())[series.notna()].dropna()
     if len(forecasts) < (MIN_DAYS - MEMORY_DAYS - 2) * HOURS:
-        raise MarketError(f"Forecasting from past output needs at least {MIN_DAYS} days of hours in a row.")
+        raise MarketError(
+            "Forecasting from past output needs at least {min_days} days of hours in a row.",
+            min_days=MIN_DAYS,
+        )
     return forecasts
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network import Dispatch, Network, Periods, dispatch_network
 
 HOURS = 24  # hour 1 is 00:00-01:00
@@ -132,14 +132,18 @@ def run_auctions(
 ) -> tuple[list[Auction], Book]:
     """Clear and settle the day-ahead market and each session in turn, each over its own horizon."""
     if len(sessions) > len(SESSIONS):
-        raise MarketError(f"There are {len(SESSIONS)} intraday sessions, not {len(sessions)}.")
+        raise MarketError(
+            "There are {count} intraday sessions, not {count2}.", count=len(SESSIONS), count2=len(sessions)
+        )
     book, auctions = Book(network), []
     for number, (gate, periods) in enumerate(
         zip((DAY_AHEAD, *SESSIONS), (day_ahead, *sessions), strict=False)
     ):
         name = f"session_{number}" if number else "day_ahead"
         if len(periods) != HOURS:
-            raise MarketError(f"{name} needs {HOURS} hours, not {len(periods)}.")
+            raise MarketError(
+                "{name} needs {hours} hours, not {count}.", name=name, hours=HOURS, count=len(periods)
+            )
         horizon = periods.take(range(gate.first_hour - 1, HOURS))
         ideal, real = dispatch_network(network, horizon, flow="none"), dispatch_network(network, horizon)
         auction = Auction(name, gate.first_hour, ideal, real)

@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 
 FEWEST_POINTS = 5
 _Z_95 = NormalDist().inv_cdf(0.975)

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 _END = r"((?:19|20)\d\d)(?:-(0[1-9]|1[0-2]))?"
 _WINDOW = re.compile(rf"{_END}(?:[:-]{_END})?")
@@ -51,12 +51,14 @@ def parse_window(text: str) -> Window:
     """A window as users write it: 2012, 2010:2014 or 2009-10:2010-03."""
     match = _WINDOW.fullmatch(text.replace(" ", ""))
     if not match:
-        raise DataError(f"Cannot read the window '{text}'. Write it as 2012, 2010:2014 or 2009-10:2010-03.")
+        raise DataError(
+            "Cannot read the window '{text}'. Write it as 2012, 2010:2014 or 2009-10:2010-03.", text=text
+        )
     year, month, end_year, end_month = match.groups()
     first = pd.Timestamp(int(year), int(month or 1), 1)
     last = pd.Timestamp(int(end_year or year), int((end_month if end_year else month) or 12), 1)
     if last < first:
-        raise DataError(f"The window '{text}' ends before it starts.")
+        raise DataError("The window '{text}' ends before it starts.", text=text)
     return Window.between(first, last)
 
 
@@ -64,4 +66,6 @@ def parse_day(text: str) -> date:
     try:
         return date.fromisoformat(text.strip())
     except ValueError:
-        raise DataError(f"Cannot read the day '{text}'. Write it as year-month-day: 2013-08-21.") from None
+        raise DataError(
+            "Cannot read the day '{text}'. Write it as year-month-day: 2013-08-21.", text=text
+        ) from None

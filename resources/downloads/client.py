@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import httpx
 import tenacity
 
+from energia_base.errors import DataError
 from resources.downloads.settings import Connection
-from resources.errors import DataError
 
 MAX_REPLY_BYTES = 100_000_000
 LONGEST_WAIT_SECONDS = 120.0
@@ -27,8 +27,8 @@ class ServiceError(DataError):
 class PassingError(ServiceError):
     """A failure that may pass. `wait_seconds` is how long the service asked us to wait."""
 
-    def __init__(self, message: str, wait_seconds: float = 0.0) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, wait_seconds: float = 0.0, **values: Any) -> None:
+        super().__init__(message, **values)
         self.wait_seconds = wait_seconds
 
 
@@ -83,10 +83,12 @@ class Client:
             reply, text = self._read(url, body)
         except httpx.TimeoutException:
             raise Unreachable(
-                f"{url.host} did not reply within {self.connection.timeout_seconds:g} s."
+                "{host} did not reply within {timeout_seconds:g} s.",
+                host=url.host,
+                timeout_seconds=self.connection.timeout_seconds,
             ) from None
         except (httpx.ConnectError, httpx.ProxyError) as error:
-            raise Unreachable(f"Cannot reach {url.host} ({error}).") from None
+            raise Unreachable("Cannot reach {host} ({error}).", host=url.host, error=str(error)) from None
         except httpx.HTTPError as error:
             raise PassingError(f"The connection to {url.host} failed ({error}).") from None
         finally:
@@ -98,7 +100,9 @@ class Client:
             )
             wait = _retry_after(reply)
             if wait > LONGEST_WAIT_SECONDS:
-                raise ServiceError(f"{message} It asks to wait {wait / 60:.0f} minutes.")
+                raise ServiceError(
+                    "{message} It asks to wait {wait:.0f} minutes.", message=message, wait=wait / 60
+                )
             is_passing = reply.status_code in (408, 429) or reply.is_server_error
             raise PassingError(message, wait) if is_passing else ServiceError(message)
         try:
@@ -119,7 +123,11 @@ class Client:
                 if time.monotonic() > deadline:
                     raise httpx.ReadTimeout("too slow")
                 if len(data) > MAX_REPLY_BYTES:
-                    raise ServiceError(f"The reply of {url.host} is larger than {MAX_REPLY_BYTES:,} bytes.")
+                    raise ServiceError(
+                        "The reply of {host} is larger than {limit:,} bytes.",
+                        host=url.host,
+                        limit=MAX_REPLY_BYTES,
+                    )
         return reply, data.decode("utf-8-sig", errors="replace")
 
 

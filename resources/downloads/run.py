@@ -9,11 +9,11 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from energia_base.errors import DataError
 from resources.downloads import macro, weather, xm
 from resources.downloads.settings import Connection
 from resources.downloads.source import Source
 from resources.downloads.store import Store, days_between, days_of_month, runs
-from resources.errors import DataError
 from resources.files.options import COLOMBIA
 
 if TYPE_CHECKING:
@@ -58,9 +58,13 @@ def fetch(
 
     folder, today = Path(folder), datetime.now(COLOMBIA).date()
     if not date(1950, 1, 1) <= start <= min(end, today):
-        raise DataError(f"--start ({start}) must be from 1950 on, and not after --end ({end}) or today.")
+        raise DataError(
+            "--start ({start}) must be from 1950 on, and not after --end ({end}) or today.",
+            start=start,
+            end=end,
+        )
     if folder.exists() and not folder.is_dir():
-        raise DataError(f"{folder} is a file. Give a folder.")
+        raise DataError("{folder} is a file. Give a folder.", folder=folder)
     end = min(end, today)
     stores = [Store(folder, source) for source in _choose(only, site)]
     plans = [_plan(store, start, end) for store in stores]
@@ -102,10 +106,12 @@ def _choose(only: Sequence[str] | None, site: tuple[float, float] | None) -> lis
     known = {source.name: source for source in [*usual, *xm.BY_PLANT]}
     for name in only:
         if name in ("solar", "wind") and not site:
-            raise DataError(f"The series {name} needs a site: give --latitude and --longitude.")
+            raise DataError("The series {name} needs a site: give --latitude and --longitude.", name=name)
         if name not in known:
             raise DataError(
-                f"Unknown series {name!r}. Choose from: {', '.join({**known, 'solar': 0, 'wind': 0})}."
+                "Unknown series {name}. Choose from: {value}.",
+                name=repr(name),
+                value=", ".join({**known, "solar": 0, "wind": 0}),
             )
     return [known[name] for name in dict.fromkeys(only)]
 

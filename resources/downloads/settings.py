@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from urllib.parse import urlsplit
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,9 @@ class Addresses:
                 is_valid = False
             if not is_valid or not address.isprintable():
                 raise DataError(
-                    f"--{name.replace('_', '-')}-url must be an http or https address: {address!r}."
+                    "--{replace}-url must be an http or https address: {address}.",
+                    replace=name.replace("_", "-"),
+                    address=repr(address),
                 )
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
+from energia_base.errors import DataError
 from energia_base.saving import check_writable, replacing
 from resources.downloads.source import Row, Source, day_of, number
-from resources.errors import DataError
 from resources.files.limits import FORMAT_VERSION
 
 _MARK = "# energia-media download: format_version = "
@@ -105,7 +105,9 @@ class Store:
         lines = path.read_bytes().decode("utf-8-sig", errors="replace").splitlines()
         version = re.match(rf"{_MARK}(\d+)", lines[0]) if lines else None
         if version and int(version[1]) > FORMAT_VERSION:
-            raise DataError(f"{path} was written by a newer version of this program. Update the program.")
+            raise DataError(
+                "{path} was written by a newer version of this program. Update the program.", path=path
+            )
         try:
             names, *rows = csv.reader(line for line in lines if line and not line.startswith("# "))
             if not version or tuple(names) != source.columns or any(len(row) != len(names) for row in rows):
@@ -119,8 +121,9 @@ class Store:
                 file.final.update(days_between(*map(date.fromisoformat, span.split("/"))))
         except (ValueError, TypeError, StopIteration, csv.Error):
             raise DataError(
-                f"{path} was not written by this command, or has been edited since, so it is left as it is. "
-                "Move it away, or download into another folder."
+                "{path} was not written by this command, or has been edited since, so it is left as it is. "
+                "Move it away, or download into another folder.",
+                path=path,
             ) from None
         return file
 
@@ -136,7 +139,9 @@ class Store:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise DataError(f"Cannot create the folder {self.folder}: {error.strerror}.") from None
+            raise DataError(
+                "Cannot create the folder {folder}: {strerror}.", folder=self.folder, strerror=error.strerror
+            ) from None
         with (
             replacing(file.path) as temporary,
             temporary.open("w", encoding="utf-8-sig", newline="") as stream,

@@ -8,8 +8,8 @@ from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING
 
+from energia_base.errors import DataError
 from resources.downloads.source import Row, Source, number
-from resources.errors import DataError
 from resources.files.units import parse_unit
 
 if TYPE_CHECKING:
@@ -89,7 +89,11 @@ def _wind(site: dict[str, float], client: Client, first: date, last: date) -> It
 
 def sources(latitude: float, longitude: float) -> tuple[Source, Source]:
     if not (-90 <= latitude <= 90 and -180 <= longitude <= 180):
-        raise DataError(f"Latitude {latitude} and longitude {longitude} are not on Earth.")
+        raise DataError(
+            "Latitude {latitude} and longitude {longitude} are not on Earth.",
+            latitude=latitude,
+            longitude=longitude,
+        )
     site = {"latitude": round(latitude, 4), "longitude": round(longitude, 4)}
     solar, wind = ("timestamp", *_POWER.values()), ("timestamp", f"{_WIND} (m/s)")
     return (

@@ -11,15 +11,15 @@ import zlib
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.saving import replacing
-from energia_base.text import Phrase
-from resources.errors import DataError
+from energia_base.text import Phrase, Plural
 from resources.files.grid import read_bytes
 from resources.files.series import Series
 
@@ -109,6 +109,10 @@ def _encode(value: Any, arrays: bytearray) -> Any:
     def tagged(kind: str, *parts: Any) -> list[Any]:
         return [kind, *(_encode(part, arrays) for part in parts)]
 
+    if isinstance(value, Plural):
+        return tagged("plural", value.forms, value.values)
+    if isinstance(value, PurePath):
+        return str(value)
     if isinstance(value, Phrase):
         return tagged("phrase", value.template, value.values)
     if isinstance(value, np.generic):
@@ -148,6 +152,7 @@ def _frame(index: pd.Index, names: pd.Index, *columns: tuple[np.ndarray, str]) -
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
     "phrase": lambda template, values: Phrase(template, **values),
+    "plural": lambda forms, values: Plural(*forms, **values),
     "list": lambda *items: list(items),
     "tuple": lambda *items: items,
     "dict": lambda *items: dict(items),

@@ -8,8 +8,8 @@ from pathlib import PurePath
 
 import numpy as np
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
 from resources.files.plausible import FLOWS, exceeds_the_system, unit_by_size
@@ -63,8 +63,10 @@ def find_columns(body: Body, layout: Layout, preamble: Preamble) -> list[Column]
         return [_name_plain(body, layout, (generic or columns)[0])]
     if body.options.series and columns:
         raise DataError(
-            f"{body.grid.name} has several columns of numbers, so --series cannot tell which is meant. "
-            f"Name that column {body.options.series} in the file."
+            "{name} has several columns of numbers, so --series cannot tell which is meant. Name that column "
+            "{series} in the file.",
+            name=body.grid.name,
+            series=body.options.series,
         )
     return columns[:50]
 
@@ -88,8 +90,11 @@ def _one_each(body: Body, columns: list[Column]) -> list[Column]:
             continue
         if (height_m(first.label), first.label.unit) == (height_m(column.label), unit):
             raise DataError(
-                f"{body.grid.name}: columns {first.label.text} and {column.label.text} could each be "
-                f"{column.name}. Rename or delete one."
+                "{name}: columns {text} and {text2} could each be {name2}. Rename or delete one.",
+                name=body.grid.name,
+                text=first.label.text,
+                text2=column.label.text,
+                name2=column.name,
             )
         body.note(
             Phrase(
@@ -114,7 +119,9 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
         quantity = identify(header(body.options.series))
         if quantity is None:
             raise DataError(
-                f"--series {body.options.series} is not known. Choose from: {', '.join(QUANTITIES)}."
+                "--series {series} is not known. Choose from: {quantities}.",
+                series=body.options.series,
+                quantities=", ".join(QUANTITIES),
             )
         # The option may be meant for another file: millions of kWh an hour are no price.
         if quantity.unit == "MWh" or not (layout.wide and _is_national_kwh(_size(body, column))):
@@ -196,7 +203,13 @@ def find_unit(
         if unit.base in bases:
             return Unit(unit.label, "MWh", unit.factor) if unit.base == f"MWh/{step}" else unit
         if not any(fits(unit, base) for base in bases) and unit is not stated[2]:
-            raise DataError(f"{source}: {column.label.text} is in {unit.label}, not {quantity.unit}.")
+            raise DataError(
+                "{source}: {text} is in {label}, not {unit}.",
+                source=source,
+                text=column.label.text,
+                label=unit.label,
+                unit=quantity.unit,
+            )
         bases = tuple(base for base in bases if fits(unit, base)) or bases
     for unit in filter(None, [body.title_unit(bases[0]), *body.options.units()]):
         # An option meant for another file in the folder must not make the country a thousand times larger.
@@ -209,14 +222,19 @@ def find_unit(
     unit = unit_by_size(quantity.name, quantity.unit, step, values)
     if unit is None and quantity.name == "wind_speed":
         raise DataError(
-            f"{source}: {column.label.text or 'the wind speed'} states no unit, and its mean is "
-            f"{np.nanmean(values):.1f}. Use --wind-unit m/s, km/h, knots or mph. "
-            "Open-Meteo's default is km/h."
+            "{source}: {text} states no unit, and its mean is {nanmean:.1f}. Use --wind-unit m/s, km/h, knots "
+            "or mph. Open-Meteo's default is km/h.",
+            source=source,
+            text=column.label.text or "the wind speed",
+            nanmean=np.nanmean(values),
         )
     if unit is None and (quantity.name in _NEEDS_UNIT or quantity.unit == "MWh"):
         choices = _NEEDS_UNIT.get(quantity.name, _NEEDS_UNIT["generation"])
         raise DataError(
-            f"{source}: {column.name} states no unit. Add it to the header, or use --unit {choices}."
+            "{source}: {name} states no unit. Add it to the header, or use --unit {choices}.",
+            source=source,
+            name=column.name,
+            choices=choices,
         )
     if unit and quantity.unit == "MWh":
         body.note(
@@ -233,5 +251,7 @@ def _unit_column(body: Body) -> Unit | None:
     place = body.find("unit", "units", "unidad medida")
     units = {parse_unit(cell_text(cell)) for cell in set(body.cells(place))} if place is not None else set()
     if len(units - {None}) > 1:
-        raise DataError(f"{body.grid.name}: its column of units holds several. Keep one unit in a file.")
+        raise DataError(
+            "{name}: its column of units holds several. Keep one unit in a file.", name=body.grid.name
+        )
     return next(filter(None, units), None)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.quantities import WEATHER
 from resources.files.rows import listed
@@ -28,7 +28,12 @@ def complete(
     step, source = series.step, listed(series.sources, 3)
     first, last = periods_of(pd.DatetimeIndex([pd.Timestamp(start), pd.Timestamp(end)]), step)
     if last < first:
-        raise DataError(f"The span of {series.name} ends ({end}) before it starts ({start}).")
+        raise DataError(
+            "The span of {name} ends ({end}) before it starts ({start}).",
+            name=series.name,
+            end=end,
+            start=start,
+        )
     known, values = periods_of(series.values.index, step), series.values.to_numpy(float)
     inside = (known >= first) & (known <= last)
     gaps = find_gaps(np.r_[first - 1, known[inside], last + 1], step)
@@ -81,10 +86,13 @@ def _check_fillable(series: Series, gaps: list[Gap], options: ReadOptions) -> No
     ).removeprefix(": ")
     if max(gap.periods for gap in gaps) > LONGEST_FILL[step] or series.values.empty:
         raise DataError(
-            f"{missing} Add the data: --fill-gaps fills at most {LONGEST_FILL[step]} {step}s in a row."
+            "{missing} Add the data: --fill-gaps fills at most {longest_fill} {step}s in a row.",
+            missing=missing,
+            longest_fill=LONGEST_FILL[step],
+            step=step,
         )
     if not options.fill_gaps:
-        raise DataError(f"{missing} Add the missing data, or use --fill-gaps to estimate it.")
+        raise DataError("{missing} Add the missing data, or use --fill-gaps to estimate it.", missing=missing)
 
 
 def _fill(result: np.ndarray, first: int, known: np.ndarray, values: np.ndarray, series: Series) -> None:

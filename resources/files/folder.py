@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files import limits
 from resources.files.cache import digest, remembered
 from resources.files.grid import grids, read_bytes
@@ -45,7 +45,10 @@ def read_file(
     series, refused, skipped = _read(read_bytes(path), path.name, options)
     _raise_first(refused, names)
     if not series and not refused:
-        raise DataError(f"{skipped[0].replace(' was skipped', '', 1)} The formats read are in docs/files.md.")
+        raise DataError(
+            "{replace} The formats read are in docs/files.md.",
+            replace=skipped[0].replace(" was skipped", "", 1),
+        )
     return join_alike([each for each in series if names is None or each.name in names])
 
 
@@ -108,13 +111,15 @@ def _list_files(paths: Sequence[Path | str]) -> dict[str, Path]:
     """Files by the name that messages give them: their own, or their path if two share it."""
 
     def refuse(error: OSError) -> None:
-        raise DataError(f"Cannot read {error.filename}: {error.strerror}.")
+        raise DataError(
+            "Cannot read {filename}: {strerror}.", filename=error.filename, strerror=error.strerror
+        )
 
     found: dict[str, Path] = {}
     seen: set[str] = set()
     for path in map(Path, paths):
         if not path.exists():
-            raise DataError(f"{path} does not exist.")
+            raise DataError("{path} does not exist.", path=path)
         if not path.is_dir():
             found.setdefault(os.path.realpath(path), path)
             continue
@@ -127,7 +132,9 @@ def _list_files(paths: Sequence[Path | str]) -> dict[str, Path]:
                     found.setdefault(os.path.realpath(Path(root, name)), Path(root, name))
             if len(found) > limits.MAX_FILES:
                 raise DataError(
-                    f"{path} holds more than {limits.MAX_FILES:,} files. Give a folder of data only."
+                    "{path} holds more than {MAX_FILES:,} files. Give a folder of data only.",
+                    path=path,
+                    MAX_FILES=limits.MAX_FILES,
                 )
     uses = Counter(path.name for path in found.values())
     return {path.name if uses[path.name] == 1 else str(path): path for path in found.values()}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import limits, workbook
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.text import NotATable, decode, split_rows
@@ -26,15 +26,17 @@ class Grid:
 def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
-            raise DataError(f"{path} is a folder. Give a file.")
+            raise DataError("{path} is a folder. Give a file.", path=path)
         limits.check_size(path.name, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
         with path.open("rb") as stream:
             # A pipe states no size, so the limit also bounds what is read.
             data = stream.read() if path.is_file() else stream.read(limits.MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise DataError(f"{path} does not exist.") from None
+        raise DataError("{path} does not exist.", path=path) from None
     except OSError as error:
-        raise DataError(f"Cannot read {path}: {error.strerror or error}.") from None
+        raise DataError(
+            "Cannot read {path}: {strerror}.", path=path, strerror=error.strerror or error
+        ) from None
     limits.check_size(path.name, len(data), limits.MAX_FILE_BYTES, "bytes")
     return data
 
@@ -55,7 +57,7 @@ def grids(data: bytes, name: str, options: ReadOptions) -> list[Grid]:
     else:
         found = [grid for grid in [_text_grid(data, name, options)] if any(map(has_content, grid.rows))]
     if not found:
-        raise NotATable(f"{name} is empty.")
+        raise NotATable("{name} is empty.", name=name)
     return found
 
 
@@ -68,11 +70,11 @@ def has_content(row: list[Any]) -> bool:
 
 def _text_grid(data: bytes, name: str, options: ReadOptions) -> Grid:
     if data.startswith(b"%PDF"):
-        raise NotATable(f"{name} is a PDF, not a csv, xls or xlsx file.")
+        raise NotATable("{name} is a PDF, not a csv, xls or xlsx file.", name=name)
     text = decode(data, name, options.encoding)
     start = text[:200].lstrip().lower()
     if start.startswith(("<!doctype", "<html", "<?xml", "<table")):
-        raise NotATable(f"{name} is a web page, not a table. Open it in Excel and save it as xlsx.")
+        raise NotATable("{name} is a web page, not a table. Open it in Excel and save it as xlsx.", name=name)
     if "".join(start.split()).startswith(("[{", '{"')):
         return Grid(name, _json_rows(text, name), "json")
     return Grid(name, *split_rows(text, name))
@@ -95,7 +97,7 @@ def _json_rows(text: str, name: str) -> list[list[Any]]:
     except DataError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise NotATable(f"{name} is JSON that holds no table.") from None
+        raise NotATable("{name} is JSON that holds no table.", name=name) from None
     return [["" if c is None else c if isinstance(c, int | float) else str(c) for c in row] for row in rows]
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files import time_zones
 from resources.files.filling import complete
 from resources.files.grid import grids, read_bytes
@@ -49,7 +49,11 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
     layout, source = _layout(body), body.grid.name
     timeline = read_timeline(body, layout, [column for _, column in columns])
     if timeline.step != "hour":
-        raise DataError(f"{source} has one row a {timeline.step}. It needs one row an hour, with its time.")
+        raise DataError(
+            "{source} has one row a {step}. It needs one row an hour, with its time.",
+            source=source,
+            step=timeline.step,
+        )
     zone = timeline.zone or time_zones.stated_zone(body, layout) or options.zone()
     seconds = time_zones.to_colombia(timeline.seconds, zone or COLOMBIA, body)
     seconds = _priced_years(body, columns[1][1], seconds)
@@ -97,8 +101,8 @@ def _layout(body: Body) -> Layout:
         layout = guess[1]
     if layout is None:
         raise DataError(
-            f"{body.grid.name}: missing column timestamp. "
-            "The columns needed are timestamp, generation_mwh, spot_usd_mwh."
+            "{name}: missing column timestamp. The columns needed are timestamp, generation_mwh, spot_usd_mwh.",
+            name=body.grid.name,
         )
     return Layout(layout.columns, {})
 
@@ -110,7 +114,9 @@ def _check_cells(body: Body, column: int, name: str, values: np.ndarray, seconds
         raise body.error(int(np.argmax(np.abs(values) > 1e12)), column, "the value is far too large.")
     empty = np.isnan(values)
     if empty.all():
-        raise DataError(f"{body.grid.name}: column {body.headers[column].text} has no values.")
+        raise DataError(
+            "{name}: column {text} has no values.", name=body.grid.name, text=body.headers[column].text
+        )
     missing = np.flatnonzero(empty & ~np.isin(seconds, seconds[~empty]))
     if len(missing) and not body.options.fill_gaps:
         hours = ", ".join(f"{pd.Timestamp(seconds[at], unit='s'):%Y-%m-%d %H:%M}" for at in missing[:8])

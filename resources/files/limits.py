@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 
 MAX_FILE_BYTES = 150_000_000
 MAX_UNPACKED_BYTES = 600_000_000
@@ -15,6 +15,10 @@ FORMAT_VERSION = 1  # the newest layout of downloaded files that can be read
 def check_size(name: str, size: int, limit: int, what: str) -> None:
     if size > limit:
         raise DataError(
-            f"{name} is too large: {size:,} {what}, and the limit is {limit:,}. "
-            "Split it by year, or delete the rows and columns that are not needed."
+            "{name} is too large: {size:,} {what}, and the limit is {limit:,}. Split it by year, or delete the "
+            "rows and columns that are not needed.",
+            name=name,
+            size=size,
+            what=what,
+            limit=limit,
         )

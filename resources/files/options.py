@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files.units import Unit, parse_unit
 
 COLOMBIA = timezone(timedelta(hours=-5))
@@ -39,12 +39,19 @@ class ReadOptions:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 flag = name.replace("_", "-")
-                raise DataError(f"--{flag} takes {' or '.join(choices)}, not {getattr(self, name)!r}.")
+                raise DataError(
+                    "--{flag} takes {choices}, not {getattr}.",
+                    flag=flag,
+                    choices=" or ".join(choices),
+                    getattr=repr(getattr(self, name)),
+                )
         if self.encoding:
             try:
                 "a".encode(self.encoding)
             except (LookupError, UnicodeError):
-                raise DataError(f"--encoding {self.encoding} is not known. Try utf-8 or cp1252.") from None
+                raise DataError(
+                    "--encoding {encoding} is not known. Try utf-8 or cp1252.", encoding=self.encoding
+                ) from None
         self.zone()
         self.units()
 
@@ -54,8 +61,9 @@ class ReadOptions:
         zone = parse_zone(self.timezone)
         if zone is None:
             raise DataError(
-                f"--timezone {self.timezone} is not known. Give local (Colombia), utc, an offset such as "
-                "UTC-3, or a name such as Europe/Madrid."
+                "--timezone {timezone} is not known. Give local (Colombia), utc, an offset such as UTC-3, or a "
+                "name such as Europe/Madrid.",
+                timezone=self.timezone,
             )
         return zone
 
@@ -64,7 +72,9 @@ class ReadOptions:
         for text in filter(None, [*(self.unit or "").split(","), self.wind_unit]):
             unit = parse_unit(text)
             if unit is None:
-                raise DataError(f"--unit {text} is not known. Try kWh, MWh, GWh, MW, COP/kWh or USD/MWh.")
+                raise DataError(
+                    "--unit {text} is not known. Try kWh, MWh, GWh, MW, COP/kWh or USD/MWh.", text=text
+                )
             units.append(unit)
         return units
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files.options import ReadOptions
 from resources.files.units import Unit, named
 
@@ -68,8 +68,13 @@ def check_plausible(
         flag = "--wind-unit" if name == "wind_speed" else "--unit"
         confirm = f", or confirm it with {flag} {stated.label}" if stated.base not in ("index", "") else ""
         raise DataError(
-            f"{source}: {name} is implausible in {stated.label}: {doubt} "
-            f"Correct the values or the unit in the header{confirm}."
+            "{source}: {name} is implausible in {label}: {doubt} "
+            "Correct the values or the unit in the header{confirm}.",
+            source=source,
+            name=name,
+            label=stated.label,
+            doubt=doubt,
+            confirm=confirm,
         )
 
 
@@ -78,8 +83,14 @@ def check_possible(source: str, name: str, values: np.ndarray, rows: np.ndarray)
     low, high, unit = _POSSIBLE.get(name, (-np.inf, np.inf, ""))
     if len(wrong := np.flatnonzero((values < low) | (values > high))):
         raise DataError(
-            f"{source}, row {rows[wrong[0]]}: {name} cannot be {values[wrong[0]]:g} {unit} (such values: "
-            f"{len(wrong):,}). If it marks a missing reading, empty those cells and use --fill-gaps."
+            "{source}, row {row}: {name} cannot be {value:g} {unit} (such values: {count:,}). If it marks a "
+            "missing reading, empty those cells and use --fill-gaps.",
+            source=source,
+            row=rows[wrong[0]],
+            name=name,
+            value=values[wrong[0]],
+            unit=unit,
+            count=len(wrong),
         )
 
 

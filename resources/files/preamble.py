@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta, timezone, tzinfo
 from itertools import pairwise
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files.headers import cell_text
 from resources.files.limits import FORMAT_VERSION
 from resources.files.numbers import read_cell
@@ -50,8 +50,11 @@ def read_preamble(body: Body) -> Preamble:
     text = body.title.lower().replace("−", "-")
     if (version := re.search(r"format_version = (\d+)", text)) and int(version[1]) > FORMAT_VERSION:
         raise DataError(
-            f"{body.grid.name} has format_version {version[1]}, and this version of the program reads up to "
-            f"{FORMAT_VERSION}. Update the program."
+            "{name} has format_version {version}, and this version of the program reads up to "
+            "{format_version}. Update the program.",
+            name=body.grid.name,
+            version=version[1],
+            format_version=FORMAT_VERSION,
         )
     found = Preamble(text, is_nsrdb="nsrdb" in text)
     pairs = _pairs(body)
@@ -73,7 +76,9 @@ def read_preamble(body: Body) -> Preamble:
         if re.search(r"\bin lst\b", text) and abs(found.site.get("longitude", 999)) <= 180:
             found.zone = solar_zone(found.site["longitude"])
     if abs(found.site.get("latitude", 0)) > 90 or abs(found.site.get("longitude", 0)) > 180:
-        raise DataError(f"{body.grid.name}: the latitude or longitude above the table is not on Earth.")
+        raise DataError(
+            "{name}: the latitude or longitude above the table is not on Earth.", name=body.grid.name
+        )
     return found
 
 

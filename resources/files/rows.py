@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import Reading, is_number, marks_proved, read_cell, read_plain
@@ -103,7 +103,13 @@ class Body:
 
     def error(self, position: int, column: int, cause: str) -> DataError:
         name = self.headers[column].text or column + 1
-        return DataError(f"{self.grid.name}, row {self.row_numbers[position]}, column {name}: {cause}")
+        return DataError(
+            "{name}, row {row_number}, column {name2}: {cause}",
+            name=self.grid.name,
+            row_number=self.row_numbers[position],
+            name2=name,
+            cause=cause,
+        )
 
     def shown(self, position: int, column: int) -> str:
         text = cell_text(self.cell(position, column))
@@ -141,8 +147,12 @@ class Body:
         for position, row in enumerate(self.rows):
             if len(row) > width and any(map(is_number, row[width:])):
                 raise DataError(
-                    f"{self.grid.name}, row {self.row_numbers[position]}: it has {len(row)} cells and the "
-                    f"header has {width}. Put quotes around values that hold a comma, or name every column."
+                    "{name}, row {row_number}: it has {count} cells and the header has {width}. Put quotes "
+                    "around values that hold a comma, or name every column.",
+                    name=self.grid.name,
+                    row_number=self.row_numbers[position],
+                    count=len(row),
+                    width=width,
                 )
 
     def numbers(self, column: int) -> tuple[np.ndarray, Unit | None]:
@@ -215,7 +225,12 @@ def _with_unit(name: Header, unit: Unit | None, source: str) -> Header:
     if unit is None or (name.unit and (unit == name.unit or _narrows(name.unit, unit))):
         return name
     if name.unit and not _narrows(unit, name.unit):
-        raise DataError(f"{source}: column {name.text} has another unit under it, {unit.label}. Delete one.")
+        raise DataError(
+            "{source}: column {text} has another unit under it, {label}. Delete one.",
+            source=source,
+            text=name.text,
+            label=unit.label,
+        )
     return replace(name, unit=unit)
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.rows import listed
 
 PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
@@ -132,5 +132,5 @@ def drop_repeats(
     if len(undecided):
         pair = sorted((int(winners[undecided[0]]), int(others[undecided[0]])))
         more = f" There are {len(undecided):,} such conflicts." if len(undecided) > 1 else ""
-        raise DataError(f"{conflict(*pair)}{more} Delete the one that is wrong.")
+        raise DataError("{conflict}{more} Delete the one that is wrong.", conflict=conflict(*pair), more=more)
     return Unique(kept, others[same], others[~same])

@@ -9,8 +9,8 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files import time_zones, workbook
 from resources.files.columns import Column, find_columns, find_unit
 from resources.files.dates import DAY
@@ -232,8 +232,9 @@ def _zone(
     # Weather services, whose default is UTC, call the column "time" or split it in four.
     if "stamp" not in layout.columns or body.headers[layout.key].is_any(["time", "valid time", "datetime"]):
         raise DataError(
-            f"{source} does not say whether its times are UTC or local, and its values do not show it. "
-            "Use --timezone utc or --timezone local."
+            "{source} does not say whether its times are UTC or local, and its values do not show it. Use "
+            "--timezone utc or --timezone local.",
+            source=source,
         )
     body.note(
         Phrase(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import limits
 from resources.files.options import COLOMBIA, ReadOptions
 from resources.files.quantities import QUANTITIES, WEATHER
@@ -51,7 +51,10 @@ def read_solar_format(data: bytes, name: str, options: ReadOptions) -> list[Seri
             raise ValueError("it has no rows")
     except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
         raise DataError(
-            f"{name} looks like a {kind} file, but cannot be read ({str(error)[:100]}). Use it as downloaded."
+            "{name} looks like a {kind} file, but cannot be read ({error}). Use it as downloaded.",
+            name=name,
+            kind=kind,
+            error=str(error)[:100],
         ) from None
     return _as_series(frame, site, name)
 

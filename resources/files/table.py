@@ -12,8 +12,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files import numbers
 from resources.files.dates import DAY, NAT, is_date, read_stamps
 from resources.files.grid import Grid, grids, read_bytes
@@ -91,20 +91,28 @@ def locate(sheets: Sequence[Grid], fields: Sequence[Field], options: ReadOptions
                 closest = len(found), grid, row, missing
     if len(complete) > 1:
         raise DataError(
-            f"{complete[0][0].name} and {listed([grid.sheet for grid, _ in complete[1:]])} all hold this "
-            "table. Choose one with --sheet NAME."
+            "{name} and {complete} all hold this table. Choose one with --sheet NAME.",
+            name=complete[0][0].name,
+            complete=listed([grid.sheet for grid, _ in complete[1:]]),
         )
     if not complete:
         _, grid, row, missing = closest or (0, sheets[0], [], required)
         seen = [text[:40] for cell in row if (text := cell_text(cell))]
         raise DataError(
-            f"{grid.name}: missing column {', '.join(field.name for field in missing or fields)}. "
-            f"The columns needed are {', '.join(field.name for field in required)}; "
-            f"the file has {listed(seen, 12) or 'no header'}."
+            "{name}: missing column {missing}. The columns needed are {required}; the file has {value}.",
+            name=grid.name,
+            missing=", ".join(field.name for field in missing or fields),
+            required=", ".join(field.name for field in required),
+            value=listed(seen, 12) or "no header",
         )
     grid, at = complete[0]
     if options.sheet and grid.sheet and grid.sheet.casefold() != options.sheet.casefold():
-        raise DataError(f"{grid.name}: there is no sheet {options.sheet!r}. The table is in {grid.sheet!r}.")
+        raise DataError(
+            "{name}: there is no sheet {sheet}. The table is in {sheet2}.",
+            name=grid.name,
+            sheet=repr(options.sheet),
+            sheet2=repr(grid.sheet),
+        )
     body = Body.under(grid, at, options)
     return body, _assign(body, fields)
 
@@ -132,11 +140,16 @@ def _assign(body: Body, fields: Sequence[Field]) -> Columns:
         best = [n for n, rank in ranks.items() if rank == max(ranks.values())]
         if any(body.cells(n) != body.cells(best[0]) for n in best[1:]):
             names = " and ".join(f"{body.headers[n].text} (column {n + 1})" for n in best)
-            raise DataError(f"{body.grid.name}: {names} could each be {field.name}. Rename or delete one.")
+            raise DataError(
+                "{name}: {names} could each be {name2}. Rename or delete one.",
+                name=body.grid.name,
+                names=names,
+                name2=field.name,
+            )
         if best:
             columns.append((field, best[0]))
         elif field.required:
-            raise DataError(f"{body.grid.name}: missing column {field.name}.")
+            raise DataError("{name}: missing column {name2}.", name=body.grid.name, name2=field.name)
     return columns
 
 
@@ -248,8 +261,13 @@ def settle_unit(body: Body, column: int, name: str, own: Unit | None, hourly: bo
         body.note(note)
     if not fits(stated, wanted.base) and not (hourly and (stated.base, wanted.base) == ("MW", "MWh")):
         raise DataError(
-            f"{body.grid.name}: column {text} is in {stated.label}, but {wanted.label} is needed. "
-            f"Convert the values and name the column {name}."
+            "{name}: column {text} is in {label}, but {label2} is needed. Convert the values and name the "
+            "column {name2}.",
+            name=body.grid.name,
+            text=text,
+            label=stated.label,
+            label2=wanted.label,
+            name2=name,
         )
     if (stated.factor, stated.offset) == (wanted.factor, wanted.offset):
         return stated if stated.base == "MW" else wanted

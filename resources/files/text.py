@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import limits
 
 _MARKS = (
@@ -28,16 +28,20 @@ class NotATable(DataError):
 def decode(data: bytes, name: str, encoding: str | None) -> str:
     stated = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
     if not stated and len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > max(4, len(data[:4096]) / 50):
-        raise NotATable(f"{name} is not a csv, xls or xlsx file.")
+        raise NotATable("{name} is not a csv, xls or xlsx file.", name=name)
     try:
         return data.decode(stated or "utf-8")
     except UnicodeDecodeError as error:
         if stated:
-            raise DataError(f"{name} is damaged: it is not valid {stated} text.") from None
+            raise DataError(
+                "{name} is damaged: it is not valid {stated} text.", name=name, stated=stated
+            ) from None
         line = data.count(b"\n", 0, error.start) + 1
     unknown = DataError(
-        f"{name}, row {line}: the text is neither UTF-8 nor Windows-1252. "
-        "Save the file as CSV UTF-8, or name its encoding with --encoding."
+        "{name}, row {line}: the text is neither UTF-8 nor Windows-1252. Save the file as CSV UTF-8, or name "
+        "its encoding with --encoding.",
+        name=name,
+        line=line,
     )
     try:
         text = data.decode(encoding or "cp1252")
@@ -108,7 +112,9 @@ def _split(text: str, separator: str, name: str, before: int) -> list[list[Any]]
             return rows
         break
     raise DataError(
-        f"{name}, row {before + broken + 1}: a quotation mark is never closed, or a cell is far too long."
+        "{name}, row {before}: a quotation mark is never closed, or a cell is far too long.",
+        name=name,
+        before=before + broken + 1,
     )
 
 

@@ -8,8 +8,8 @@ from datetime import UTC, timedelta, timezone, tzinfo
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.dates import DAY, is_date
 from resources.files.options import COLOMBIA, parse_zone
 from resources.files.rows import Body
@@ -72,7 +72,10 @@ def to_colombia(seconds: np.ndarray, zone: tzinfo, body: Body) -> np.ndarray:
         stamps = pd.DatetimeIndex(seconds.astype("datetime64[s]")).tz_localize(zone, ambiguous="infer")
     except Exception as error:  # its class depends on the version of pandas
         raise DataError(
-            f"{body.grid.name}: its times do not fit the clock changes of {zone}: {error}"
+            "{name}: its times do not fit the clock changes of {zone}: {error}",
+            name=body.grid.name,
+            zone=zone,
+            error=str(error),
         ) from None
     return stamps.tz_convert(COLOMBIA).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
 
@@ -111,5 +114,7 @@ def spacing_seconds(seconds: np.ndarray, source: str) -> int:
     odd = unique[phases != np.bincount(phases).argmax()]
     if 3600 % spacing or len(odd):
         stamp = str((odd if len(odd) else unique[1:])[0].astype("datetime64[s]")).replace("T", " ")[:16]
-        raise DataError(f"{source}: the time {stamp} is out of step with the other rows.")
+        raise DataError(
+            "{source}: the time {stamp} is out of step with the other rows.", source=source, stamp=stamp
+        )
     return spacing

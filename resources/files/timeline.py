@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files.dates import DAY, MONTHS, NAT, Stamps, day_number, is_date, read_clock, read_stamps
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
@@ -207,7 +207,7 @@ def _dates(body: Body, layout: Layout) -> Stamps:
 def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline:
     """Each row's time. Rows that are not data leave `body`; a row with values and no time is refused."""
     if not body.rows:
-        raise DataError(f"{body.grid.name} has a header but no rows.")
+        raise DataError("{name} has a header but no rows.", name=body.grid.name)
     stamps, hour_column = _dates(body, layout), layout.columns.get("hour")
     days, seconds, has_time = stamps.days, stamps.seconds, stamps.has_time
     if hour_column is not None and not seconds.any() and not layout.wide:
@@ -220,7 +220,7 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
         hour_column = None
     kept = _drop_undated(body, layout, days, seconds, valued)
     if not kept.any():
-        raise DataError(f"{body.grid.name} has a header but no rows with a date.")
+        raise DataError("{name} has a header but no rows with a date.", name=body.grid.name)
     body.check_widths()
     days, seconds = days[kept], seconds[kept]
     if layout.wide:
@@ -321,13 +321,15 @@ def _is_hour_ending(
         ending = body.options.hours == "1-24"
     elif hours is not None and ":" not in str(body.cell(0, hours)):
         raise DataError(
-            f"{body.grid.name}: the hours are ambiguous, since there is no hour 0 and no hour 24. "
-            "Use --hours 0-23 if hour 1 begins at 01:00, or --hours 1-24 if it begins at midnight."
+            "{name}: the hours are ambiguous, since there is no hour 0 and no hour 24. Use --hours 0-23 if "
+            "hour 1 begins at 01:00, or --hours 1-24 if it begins at midnight.",
+            name=body.grid.name,
         )
     elif (moments.min() % DAY, moments.max() % DAY) == (3600, 0):
         raise DataError(
-            f"{body.grid.name}: its times run from 01:00 to midnight, so they may mark the end of each hour. "
-            "Use --hours 1-24 if they do, or --hours 0-23 if they mark its beginning."
+            "{name}: its times run from 01:00 to midnight, so they may mark the end of each hour. Use --hours "
+            "1-24 if they do, or --hours 0-23 if they mark its beginning.",
+            name=body.grid.name,
         )
     else:
         ending = False
@@ -339,11 +341,14 @@ def _is_hour_ending(
 def first_hour(body: Body, layout: Layout) -> int:
     """The number that a wide table gives to the hour that begins at midnight."""
     if 0 in layout.wide and 24 in layout.wide:
-        raise DataError(f"{body.grid.name}: the hour columns run from 0 to 24. Number them 0-23 or 1-24.")
+        raise DataError(
+            "{name}: the hour columns run from 0 to 24. Number them 0-23 or 1-24.", name=body.grid.name
+        )
     if 0 in layout.wide or 24 in layout.wide:
         return int(24 in layout.wide)
     if not body.options.hours:
         raise DataError(
-            f"{body.grid.name}: the hour columns have no 0 and no 24. Use --hours 0-23 or --hours 1-24."
+            "{name}: the hour columns have no 0 and no 24. Use --hours 0-23 or --hours 1-24.",
+            name=body.grid.name,
         )
     return int(body.options.hours == "1-24")

@@ -9,8 +9,8 @@ import zipfile
 import zlib
 from typing import Any
 
+from energia_base.errors import DataError
 from energia_base.saving import CREATOR
-from resources.errors import DataError
 from resources.files import limits
 from resources.files.text import NotATable
 
@@ -31,7 +31,7 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> Sheets:
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         if "password" in str(error).lower():
-            raise DataError(f"{name} is protected by a password. Save a copy without it.") from None
+            raise DataError("{name} is protected by a password. Save a copy without it.", name=name) from None
     try:
         return _with_openpyxl(data, wanted)
     except Exception:
@@ -106,7 +106,9 @@ def _measure(data: bytes, name: str) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
             if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
-                raise NotATable(f"{name} is not an xlsx workbook. Unpack it, or save it as xlsx or csv.")
+                raise NotATable(
+                    "{name} is not an xlsx workbook. Unpack it, or save it as xlsx or csv.", name=name
+                )
             unpacked = sum(part.file_size for part in parts)
             limits.check_size(name, unpacked, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
             rows = cells = 0

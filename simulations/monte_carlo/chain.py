@@ -8,8 +8,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from energia_base.errors import InputError
 from settlement.rules import Array
-from simulations.errors import InputError
 
 EL_NINO_ONI = 0.5  # NOAA's threshold, in degrees Celsius
 _MAX_LOG_TILT = 4.0
@@ -114,8 +114,12 @@ def _with_el_nino_share(
     least, most = tilted(low)[0] / usual, tilted(high)[0] / usual
     if not least <= factor <= most:
         raise InputError(
-            f"The El Niño stress is {factor:g}, but these years allow only {least:.2f} to {most - 0.005:.2f} "
-            f"times their share of El Niño months, which is {usual:.0%}."
+            "The El Niño stress is {factor:g}, but these years allow only {least:.2f} to {most:.2f} times "
+            "their share of El Niño months, which is {usual:.0%}.",
+            factor=factor,
+            least=least,
+            most=most - 0.005,
+            usual=usual,
         )
     for _ in range(30):
         middle = (low + high) / 2

@@ -7,12 +7,12 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from settlement.finance.appraisal import Financing
 from settlement.indexation import index_factors, monthly_values
 from settlement.ledger import period_starts
 from settlement.rules import Array
 from simulations.awards import Deal
-from simulations.errors import InputError
 from simulations.monte_carlo.chain import build_chain
 from simulations.monte_carlo.outcomes import Costs, Design, Terms
 from simulations.monte_carlo.paths import Level, Shocks, World
@@ -84,7 +84,8 @@ def _log_line(months: pd.DatetimeIndex, mean_usd_mwh: Array) -> Array:
     if (mean_usd_mwh <= 0).any():
         month = months[int(np.argmax(mean_usd_mwh <= 0))]
         raise InputError(
-            f"The mean spot price of {month:%Y-%m} is not above zero, so no price level can be fitted."
+            "The mean spot price of {month:%Y-%m} is not above zero, so no price level can be fitted.",
+            month=month,
         )
     time = (12 * months.year + months.month).to_numpy(dtype=float)
     return np.polynomial.Polynomial.fit(time, np.log(mean_usd_mwh), 1)(time)

@@ -10,8 +10,8 @@ from math import ceil
 
 import numpy as np
 
+from energia_base.errors import InputError
 from simulations.awards import Deal
-from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world, world_key
 from simulations.monte_carlo.outcomes import Design, Group, Outcomes, evaluate_block
 from simulations.monte_carlo.paths import BLOCK_PATHS, World
@@ -84,8 +84,11 @@ def check_size(deal: Deal) -> None:
     most = MAX_CONTRACT_YEARS // (max(years, 20) * (len(deal.contracts) + 1))
     if paths > most:
         raise InputError(
-            f"{paths:,} paths are past the limit of {most:,} for {len(deal.contracts)} contracts "
-            f"over {years} years."
+            "{paths:,} paths are past the limit of {most:,} for {count} contracts over {years} years.",
+            paths=paths,
+            most=most,
+            count=len(deal.contracts),
+            years=years,
         )
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from energia_base.errors import InputError
 from settlement import run_fund
 from settlement.ledger import paid_within_year_mwh
 from simulations.awards import Deal
-from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Outcomes, Settled
 from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, to_sums
@@ -38,9 +38,15 @@ class PathChoice:
 
     def __post_init__(self) -> None:
         if not 0 <= self.percentile <= 100:
-            raise InputError(f"The percentile must be from 0 to 100; it is {self.percentile:g}.")
+            raise InputError(
+                "The percentile must be from 0 to 100; it is {percentile:g}.", percentile=self.percentile
+            )
         if self.measure not in MEASURES:
-            raise InputError(f"Paths cannot be ranked by '{self.measure}'. Choose: {', '.join(MEASURES)}.")
+            raise InputError(
+                "Paths cannot be ranked by '{measure}'. Choose: {measures}.",
+                measure=self.measure,
+                measures=", ".join(MEASURES),
+            )
 
     def number(self, outcomes: Outcomes) -> int:
         values = outcomes[MEASURES[self.measure]]

@@ -11,8 +11,8 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
+from energia_base.errors import InputError
 from energia_base.version import VERSION
-from simulations.errors import InputError
 
 MAX_WORKERS = 60  # Windows allows no more in one pool
 CLUSTER_PATIENCE_SECONDS = 60
@@ -30,7 +30,11 @@ class Compute:
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
-            raise InputError(f"The number of workers must be from 1 to {MAX_WORKERS}; it is {self.workers}.")
+            raise InputError(
+                "The number of workers must be from 1 to {limit}; it is {workers}.",
+                limit=MAX_WORKERS,
+                workers=self.workers,
+            )
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,9 @@ def _cluster(address: str) -> Iterator[Pool]:
     try:
         client = Client(address, timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        raise InputError(
+            "Cannot reach a Dask scheduler at {address}: {error}", address=address, error=str(error)
+        ) from None
     last_seen = monotonic()
 
     def check() -> None:
@@ -104,7 +110,11 @@ def _cluster(address: str) -> Iterator[Pool]:
         if client.nthreads():
             last_seen = monotonic()
         elif monotonic() - last_seen > CLUSTER_PATIENCE_SECONDS:
-            raise InputError(f"The cluster at {address} has had no workers for {CLUSTER_PATIENCE_SECONDS} s.")
+            raise InputError(
+                "The cluster at {address} has had no workers for {cluster_patience_seconds} s.",
+                address=address,
+                cluster_patience_seconds=CLUSTER_PATIENCE_SECONDS,
+            )
 
     with client:
         # Defined here so that it travels as code: a worker without the package can still answer.
@@ -115,8 +125,15 @@ def _cluster(address: str) -> Iterator[Pool]:
 
         for worker, found in client.run(installed, on_error="ignore").items():
             if found != VERSION:
-                raise InputError(f"The worker {worker} needs energia-media {VERSION}; it has {found}.")
+                raise InputError(
+                    "The worker {worker} needs energia-media {version}; it has {found}.",
+                    worker=worker,
+                    version=VERSION,
+                    found=found,
+                )
         try:
             yield Pool(client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 16), check)
         except (CancelledError, KilledWorker):
-            raise InputError(f"The cluster at {address} stopped before the work was done.") from None
+            raise InputError(
+                "The cluster at {address} stopped before the work was done.", address=address
+            ) from None

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from energia_base.errors import InputError
 from energia_base.saving import protect
-from simulations.errors import InputError
 from simulations.scenario.schema import Scenario
 from simulations.scenario.toml_files import read_toml, validated
 
@@ -30,7 +30,12 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
         table, _, key = dotted.partition(".")
         if not key or not isinstance(keys.get(table), dict):
             tables = ", ".join(name for name, item in keys.items() if isinstance(item, dict))
-            raise InputError(f"{origin}: '{dotted}' is not TABLE.KEY with one of these tables: {tables}.")
+            raise InputError(
+                "{origin}: '{dotted}' is not TABLE.KEY with one of these tables: {tables}.",
+                origin=origin,
+                dotted=dotted,
+                tables=tables,
+            )
         keys[table][key] = value
     return validated(keys, Scenario, origin)
 
@@ -40,7 +45,9 @@ def _find(name: str, folder: Path) -> Path:
         return Path(__file__).parent / "built_in" / f"{name.lower()}.toml"
     if not (folder / name).is_file():
         raise InputError(
-            f"Unknown scenario '{name}'. Choose {', '.join(BUILT_IN)}, or an existing FILE.toml."
+            "Unknown scenario '{name}'. Choose {built_in}, or an existing FILE.toml.",
+            name=name,
+            built_in=", ".join(BUILT_IN),
         )
     return folder / name
 
@@ -48,7 +55,7 @@ def _find(name: str, folder: Path) -> Path:
 def _keys(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     """The file's keys over those of the scenario that it extends. Tables merge; lists replace."""
     if path.resolve() in extending:
-        raise InputError(f"{path} extends itself, directly or through another file.")
+        raise InputError("{path} extends itself, directly or through another file.", path=path)
     own = {"name": path.stem[:100]} | _with_paths_from(read_toml(path), path.parent)
     if "extends" not in own:
         return own

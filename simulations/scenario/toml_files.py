@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from simulations.errors import InputError
+from energia_base.errors import InputError
 
 FORMAT_VERSION = 1
 MAX_TOML_BYTES = 5_000_000
@@ -28,29 +28,42 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MAX_TOML_BYTES:
             raise InputError(
-                f"{path} is larger than the limit of {MAX_TOML_BYTES // 10**6} MB for a TOML file."
+                "{path} is larger than the limit of {limit} MB for a TOML file.",
+                path=path,
+                limit=MAX_TOML_BYTES // 10**6,
             )
         raw = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise InputError("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror) from None
     try:
         # Notepad writes a byte-order mark, and UTF-16 when asked for "Unicode".
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         keys = tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
+        raise InputError(
+            "{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.", path=path, line=line
+        ) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Text goes in quotes, and decimals take a point."
+            "{path} is not valid TOML: {error}. Text goes in quotes, and decimals take a point.",
+            path=path,
+            error=str(error),
         ) from None
     version = keys.pop("format_version", FORMAT_VERSION)
     if not isinstance(version, int):
-        raise InputError(f"{path}: format_version must be a whole number without quotes; it is {version!r}.")
+        raise InputError(
+            "{path}: format_version must be a whole number without quotes; it is {version}.",
+            path=path,
+            version=repr(version),
+        )
     if version != FORMAT_VERSION:
         raise InputError(
-            f"{path} has format_version {version!r}; this release reads version {FORMAT_VERSION}. "
-            "Upgrade energia-media."
+            "{path} has format_version {version}; this release reads version {format_version}. Upgrade "
+            "energia-media.",
+            path=path,
+            version=repr(version),
+            format_version=FORMAT_VERSION,
         )
     return keys
 

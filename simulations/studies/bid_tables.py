@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from auction import AuctionError, Bid, DemandStep
+from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_table
 from resources.files.grid import grids, read_bytes
 from resources.files.table import locate
@@ -86,8 +86,10 @@ def read_books(
             renewable = _is_renewable(row.get("technology", ""))
         if renewable is None and renewables_matter:
             raise AuctionError(
-                f"the technology '{row.get('technology', '')}' does not tell whether {row['bidder']} is a "
-                "non-conventional renewable. Add a column named renewable, with yes or no."
+                "the technology '{get}' does not tell whether {bidder} is a non-conventional renewable. Add a "
+                "column named renewable, with yes or no.",
+                get=row.get("technology", ""),
+                bidder=row["bidder"],
             )
         return Bid(**row, renewable=renewable is not False)
 
@@ -117,12 +119,18 @@ def _check_names(path: Path, frame: pd.DataFrame) -> None:
         names = own["buyer"].unique()
         if len(names) > 1:
             raise DataError(
-                f"{path}, rows {', '.join(map(str, own.index[:6]))}: '{names[0]}' and '{names[1]}' look like one "
-                "buyer. Spell them alike, or make them clearly different."
+                "{path}, rows {own}: '{name}' and '{name2}' look like one buyer. Spell them alike, or make "
+                "them clearly different.",
+                path=path,
+                own=", ".join(map(str, own.index[:6])),
+                name=names[0],
+                name2=names[1],
             )
         if "regulated" in own and own["regulated"].nunique() > 1:
             raise DataError(
-                f"{path}: {names[0]} is regulated on one row and not on another. Give each part a name."
+                "{path}: {name} is regulated on one row and not on another. Give each part a name.",
+                path=path,
+                name=names[0],
             )
 
 
@@ -139,8 +147,11 @@ def _read(
     typical, (low, high) = frame[price].median(), _PLAUSIBLE_USD_MWH
     if typical > 0 and not low <= typical <= high and not options.unit:
         raise DataError(
-            f"{path}: the median of {price} is {typical:g}, which is not a price in USD/MWh. Convert the prices, "
-            "or confirm them with --unit USD/MWh."
+            "{path}: the median of {price} is {typical:g}, which is not a price in USD/MWh. Convert the "
+            "prices, or confirm them with --unit USD/MWh.",
+            path=path,
+            price=price,
+            typical=typical,
         )
     if name == "buyer":
         _check_names(path, frame)
@@ -167,5 +178,7 @@ def _read(
         try:
             built.append(build({key: value for key, value in row.items() if not pd.isna(value)}))
         except AuctionError as error:
-            raise DataError(f"{path}, row {number}: {error}") from None
+            raise DataError(
+                "{path}, row {number}: {error}", path=path, number=number, error=str(error)
+            ) from None
     return built

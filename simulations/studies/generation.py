@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from energia_base.errors import InputError
 from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions
@@ -16,7 +17,6 @@ from resources.inputs import load_inputs
 from resources.plants import SolarPlant, WindPlant, land_use_ha
 from resources.weather import generation_statistics, plant_output, technologies
 from resources.zones import STUDY_YEARS
-from simulations.errors import InputError
 
 PLANTS: dict[str, type[SolarPlant | WindPlant]] = {"solar": SolarPlant, "wind": WindPlant}
 
@@ -52,7 +52,8 @@ def choose_technology(weather: Path, settings: Mapping[str, Any], options: ReadO
         fitting = technologies(weather, options)
     if len(fitting) > 1:
         raise InputError(
-            f"{weather} holds both sun and wind. Choose with --technology solar or --technology wind."
+            "{weather} holds both sun and wind. Choose with --technology solar or --technology wind.",
+            weather=weather,
         )
     return fitting[0]
 
@@ -70,7 +71,10 @@ def generate(
     With `typical_year`, a typical-year weather file (TMY) is repeated over the years that have prices.
     """
     if not 0 < capacity_mw <= 1e6:
-        raise InputError(f"The capacity must be above 0 and at most 1,000,000 MW, not {capacity_mw:g}.")
+        raise InputError(
+            "The capacity must be above 0 and at most 1,000,000 MW, not {capacity_mw:g}.",
+            capacity_mw=capacity_mw,
+        )
     options = options or ReadOptions()
     inputs = load_inputs(data, options)
     priced = hours.count_by_year(inputs.spot_usd_mwh.index) if data else STUDY_YEARS

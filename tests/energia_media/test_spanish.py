@@ -6,9 +6,10 @@ from string import Formatter
 
 import openpyxl
 import pytest
+from babel.messages.pofile import read_po
 
+from energia_base.language import Language
 from energia_base.text import Phrase
-from energia_media.reports.language import Language, catalogue
 
 ROOT = Path(__file__).resolve().parents[2]
 VIEWS = ROOT / "energia_media" / "reports" / "views"
@@ -40,6 +41,11 @@ PHRASES_ONLY = [
 ]
 
 
+def catalogue():
+    with (ROOT / "energia_base" / "es.po").open("rb") as source:
+        return {m.id: m.string for m in read_po(source) if m.id and not m.pluralizable}
+
+
 def literals(path, phrases_only):
     nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
     calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "Phrase"]
@@ -54,7 +60,8 @@ def literals(path, phrases_only):
 def untranslated():
     texts = [t for path in ALL_TEXT for t in literals(path, False)]
     texts += [t for path in PHRASES_ONLY for t in literals(path, True)]
-    return [text for text in dict.fromkeys(texts) if text not in catalogue()]
+    known = catalogue()
+    return [text for text in dict.fromkeys(texts) if text not in known]
 
 
 def test_every_label_in_the_source_has_spanish():

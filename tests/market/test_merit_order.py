@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.merit_order import dispatch
 
 UNSERVED = 90.0

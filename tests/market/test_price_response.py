@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.response import PriceResponse, estimate_response, lowered_spot_usd_mwh
 from market.spot_market import SpotMarket
 

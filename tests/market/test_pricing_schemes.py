@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.schemes import (
     SCENARIOS,
     SCHEMES,

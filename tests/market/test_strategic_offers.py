@@ -6,11 +6,11 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import norm
 
+from energia_base.errors import MarketError
 from market.beliefs import Beliefs, form_beliefs, similar_days
 from market.bootstrap import block_counts, ratio_error
 from market.costs import estimate_costs, linear_gmm, markups_by_fuel
 from market.entry import simulate_entry
-from market.errors import MarketError
 from market.fit import price_fit
 from market.spot_market import SpotMarket
 from market.synthetic import synthetic_market

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from scipy import signal, stats
 
+from energia_base.errors import DataError
 from resources.complementarity.correlation import NoCorrelation, Pair, anomalies, correlate
 from resources.complementarity.enso import enso_states
 from resources.complementarity.windows import parse_window
-from resources.errors import DataError
 
 MONTHS = pd.date_range("2000-01", periods=192, freq="MS")
 SEASON = np.cos(2 * np.pi * np.arange(192) / 12)

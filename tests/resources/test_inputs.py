@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from energia_base.errors import DataError
 from resources.baseline import BASELINE_FOLDER, load_baseline, write_baseline
-from resources.errors import DataError
 from resources.files import ReadOptions
 from resources.inputs import load_inputs
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions
 from resources.plants import SolarPlant, WindPlant, land_use_ha
 from resources.weather import generation_statistics, plant_output

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from energia_base.errors import InputError
 from settlement import Prices, Statement, hourly_ledger
 from settlement.rules import PRODUCTS
-from simulations.errors import InputError
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Settled
 from simulations.monte_carlo.paths import Paths

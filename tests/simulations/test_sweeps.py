@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from simulations.errors import InputError
+from energia_base.errors import InputError
 from simulations.monte_carlo.run import risks_of
 from simulations.monte_carlo.workers import Compute
 from simulations.sweeps import sweep

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import Data, Json
 from energia_media.cli.reading import with_read_options
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 
 @with_read_options
@@ -35,7 +35,7 @@ def command(
         raise InputError("Name the folder of real files with --data DIR.")
     if any(to.resolve().is_relative_to(folder.resolve()) for folder in data):
         raise InputError(
-            f"{to} is inside a --data folder, where it would be read as data. Choose another --to."
+            "{to} is inside a --data folder, where it would be read as data. Choose another --to.", to=to
         )
     with output.progress("Reading files") as advance:
         baseline, notes = calibrate(data, read_options, advance)

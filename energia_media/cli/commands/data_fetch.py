@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli.options import LATITUDE_HELP, Json
 from energia_media.cli.output import emit, progress, warn
-from simulations.errors import InputError
 
 _PANEL = "Connection"
 
@@ -36,7 +36,9 @@ def _day(text: str, flag: str, *, last: bool) -> date:
         year, month = int(match[1]), int(match[2] or (12 if last else 1))
         return date(year, month, int(match[3] or (calendar.monthrange(year, month)[1] if last else 1)))
     except ValueError:
-        raise InputError(f"{flag} takes a date such as 2020, 2020-03 or 2020-03-31, not {text!r}.") from None
+        raise InputError(
+            "{flag} takes a date such as 2020, 2020-03 or 2020-03-31, not {text}.", flag=flag, text=repr(text)
+        ) from None
 
 
 def command(
@@ -72,9 +74,9 @@ def command(
 
     Run it again to resume or to update. It has not been run against the live services.
     """
+    from energia_base.errors import DataError
     from energia_media.reports.views.data import fetch_document, fetch_report
     from resources.downloads import Addresses, Connection, fetch
-    from resources.errors import DataError
 
     if (latitude is None) != (longitude is None):
         raise InputError("Give both --latitude and --longitude, or neither.")
@@ -98,6 +100,9 @@ def command(
             "reach" in o.error and o.service == "XM" for o in failed
         )
         raise DataError(
-            f"Not downloaded in full: {', '.join(outcome.name for outcome in failed)}. "
-            f"{failed[0].error}{abroad} What arrived is saved: run the same command again to resume."
+            "Not downloaded in full: {failed}. {error}{abroad} What arrived is saved: run the same command "
+            "again to resume.",
+            failed=", ".join(outcome.name for outcome in failed),
+            error=failed[0].error,
+            abroad=abroad,
         )

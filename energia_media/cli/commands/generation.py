@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import LATITUDE_HELP, Data, Hourly, Json, Out, TypicalYear
 from energia_media.cli.reading import with_read_options
 from energia_media.cli.settings import FLAGS
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 
 def _solar(flag: str, metavar: str, text: str) -> Any:
@@ -101,16 +101,18 @@ def command(
     if weather is None:
         raise InputError("Name a weather file: auction generation WEATHER.")
     if technology is not None and technology not in PLANTS:
-        raise InputError(f"--technology takes solar or wind, not '{technology}'.")
+        raise InputError("--technology takes solar or wind, not '{technology}'.", technology=technology)
     output.check_report_path(out)
     if hourly:
         if hourly.suffix.lower() != ".csv":
-            raise InputError(f"--hourly writes a .csv file, not {hourly}.")
+            raise InputError("--hourly writes a .csv file, not {hourly}.", hourly=hourly)
         check_writable(hourly)
     for written in (hourly, out):
         for read in (weather, power_curve):
             if written and read and written.resolve() == read.resolve():
-                raise InputError(f"{written} is one of the files being read. Choose another name.")
+                raise InputError(
+                    "{written} is one of the files being read. Choose another name.", written=written
+                )
 
     names = {name for model in PLANTS.values() for name in model.model_fields}
     settings = {name: value for name, value in context.params.items() if name in names and value is not None}
@@ -126,7 +128,9 @@ def command(
             if problem["type"] == "extra_forbidden"
             else problem["msg"]
         )
-        raise InputError(f"{flag}{text.removeprefix('Value error, ')}.") from None
+        raise InputError(
+            "{flag}{removeprefix}.", flag=flag, removeprefix=text.removeprefix("Value error, ")
+        ) from None
 
     result = generate(weather, plant, capacity, data or (), read_options, typical_year)
     if hourly:

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import ENERGY_HELP, Hourly, Json, Out
 from energia_media.cli.reading import with_read_options
 from energia_media.cli.settings import Settings, with_settings_flags
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 _RULES = {
     "--delta": "delta_usd_mwh",

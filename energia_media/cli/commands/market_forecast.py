@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import Data, Hourly, Json, Out, ScenarioName
 from energia_media.cli.reading import with_read_options
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 
 def _share(flag: str, text: str) -> Any:

@@ -9,12 +9,12 @@ from typing import Annotated
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import Data, Hourly, Json, Lang, Language, Out, ScenarioName, TypicalYear
 from energia_media.cli.reading import with_read_options
 from energia_media.cli.settings import Scheduler, Settings, Workers, scenario_with, with_settings_flags
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 _EXPORT = "Export one path"
 PathMonths = Annotated[

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from energia_base.errors import InputError
 from energia_media.cli import output
 from energia_media.cli.options import Data, Json, Lang, Language, Out, TypicalYear
 from energia_media.cli.reading import with_read_options
@@ -19,7 +20,6 @@ from energia_media.cli.settings import (
     with_settings_flags,
 )
 from resources.files import ReadOptions
-from simulations.errors import InputError
 
 Scenarios = Annotated[
     list[str] | None,

@@ -6,7 +6,7 @@ from html import escape
 from textwrap import wrap
 from typing import Any
 
-from energia_media.reports.language import Language
+from energia_base.language import Language
 from energia_media.reports.model import Chart, cell_value
 from energia_media.reports.style import MUTED, RULE, series_colour
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
+from energia_base.language import Language
 from energia_base.text import Phrase
 from energia_media.reports import style
 from energia_media.reports.html.figures import figure
-from energia_media.reports.language import Language
 from energia_media.reports.model import (
     Block,
     Chart,

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Column, Fact, Facts, Heading, Section, Table
 from energia_media.reports.views import auctions, ledgers, risk_charts
 from energia_media.reports.views.common import (
     CONTRACT,
     chance,
     gwh,
-    joined,
     percent,
     settings_in_force,
     sources_table,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Column, Table
 from resources.provenance import Source
 from simulations.scenario.schema import Scenario
@@ -78,12 +78,6 @@ def chance(probability: float) -> str:
     if 0.999 < probability < 1:
         return Phrase("over {bound:.1%}", bound=0.999)
     return Phrase("{share:.1%}", share=probability)
-
-
-def joined(items: Sequence[str], between: str = ", ") -> str:
-    """A list as one phrase whose items can still be translated."""
-    values = {f"item{number}": item for number, item in enumerate(items)}
-    return Phrase(between.join(f"{{{name}}}" for name in values), **values)
 
 
 def settings_in_force(scenario: Scenario) -> list[Phrase]:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Column, HeatMap, Report, Section, Table
 from energia_media.reports.views.common import (
     assignments,
-    joined,
     millions,
     mwh,
     percent,

@@ -12,13 +12,13 @@ from openpyxl.styles import Font
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
+from energia_base.errors import InputError
+from energia_base.language import Language
 from energia_base.saving import CREATOR
-from energia_media.reports.language import Language
 from energia_media.reports.model import Column, Report, Section, Table
 from energia_media.reports.style import SERIES_COLOURS
 from energia_media.reports.xlsx.charts import ChartData
 from energia_media.reports.xlsx.sheet import SheetWriter
-from simulations.errors import InputError
 
 LONG_TABLE_ROWS = 30  # past this a table needs its own sheet, to keep its header in view
 MAX_TABLE_ROWS = 1_000_000  # Excel's sheets end at 1,048,576
@@ -57,7 +57,11 @@ def _split(section: Section) -> Iterator[Section]:
     ]
     for table in long:
         if len(table.rows) > MAX_TABLE_ROWS:
-            raise InputError(f"'{table.title}' has {len(table.rows):,} rows: too many for a sheet.")
+            raise InputError(
+                "'{title}' has {count:,} rows: too many for a sheet.",
+                title=table.title,
+                count=len(table.rows),
+            )
     if not long or len(section.blocks) == 1:
         yield section
         return

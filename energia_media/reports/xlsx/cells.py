@@ -9,7 +9,7 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
-from energia_media.reports.language import MISSING, Language
+from energia_base.language import MISSING, Language
 from energia_media.reports.style import INK, MUTED, RULE
 
 TITLE = Font(name="Calibri", size=15, bold=True, color=INK)

@@ -21,7 +21,7 @@ from openpyxl.drawing.text import (
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from energia_media.reports.language import Language
+from energia_base.language import Language
 from energia_media.reports.model import Chart, cell_value
 from energia_media.reports.style import INK, MUTED, RULE, series_colour
 from energia_media.reports.xlsx import cells

@@ -20,7 +20,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.table import Table as FilteredRange
 from openpyxl.worksheet.worksheet import Worksheet
 
-from energia_media.reports.language import Language
+from energia_base.language import Language
 from energia_media.reports.model import Block, Chart, Facts, Heading, HeatMap, Section, Table, cell_value
 from energia_media.reports.style import HEAT_HIGH, HEAT_LOW
 from energia_media.reports.xlsx import cells

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
-from energia_media.reports.language import Language
+from energia_base.language import Language
 from energia_media.reports.model import Column, WhatIf
 from energia_media.reports.style import INPUT_FILL
 from energia_media.reports.views.common import CONTRACT, YEAR, mwh, price, usd

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError, InputError
 from market.network import dispatch_network, make_network
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_hourly, read_table
 from settlement import Rules, Statement
-from simulations.errors import InputError
 from simulations.settle import settle_hourly
 from simulations.studies.network.cases import ieee24
 from simulations.studies.network.nodal import SINGLE_PRICE_COLUMN, output_column, price_column
@@ -136,7 +135,7 @@ def study_basis(
     """Unless `energy_mwh` is given, the plant commits its mean yearly output."""
     hours, notes = prices.hours, list(prices.notes)
     if not hours[OUTPUT].sum() > 0:
-        raise DataError(f"{prices.name} has no generation, so it has no basis.")
+        raise DataError("{name} has no generation, so it has no basis.", name=prices.name)
     if energy_mwh is None:
         years = (1 / (24 * (365 + hours.index.is_leap_year))).sum()
         energy_mwh = float(hours[OUTPUT].sum() / years)
@@ -161,11 +160,13 @@ def read_two_prices(
             if "missing column" not in str(error):
                 raise
             raise DataError(
-                f"{error} For a file from `auction market nodal`, give --plant and --bus."
+                "{error} For a file from `auction market nodal`, give --plant and --bus.", error=str(error)
             ) from None
         if COMMITMENT not in table.frame:
             raise DataError(
-                f"{path.name}: missing column {COMMITMENT}, the price where the commitment is valued."
+                "{name}: missing column {commitment}, the price where the commitment is valued.",
+                name=path.name,
+                commitment=COMMITMENT,
             )
         return TwoPrices(path.name, table.frame, notes=table.notes)
     if unit is None or bus is None:
@@ -179,7 +180,8 @@ def read_two_prices(
         if "value is missing" not in str(error):
             raise
         raise DataError(
-            f"{error} An infeasible hour or an islanded bus has no price, and so cannot be settled."
+            "{error} An infeasible hour or an islanded bus has no price, and so cannot be settled.",
+            error=str(error),
         ) from None
     rows = Rows(path.name, table.frame, [])
     rows.refuse(

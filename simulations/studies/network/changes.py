@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError
 from market.network import Network, Periods
 from market.network.model import OFFER_COLUMNS, bus_label
-from resources.errors import DataError
 from resources.files import Field, ReadOptions
 from simulations.studies.network.tables import BUS, OFFER, UNIT, Rows, optional, read_rows
 
@@ -25,7 +25,11 @@ def read_offers(path: Path, network: Network, keys: Sequence[Field], options: Re
     rows = read_rows(path, "offers", [UNIT, *OFFER, _ANY_BUS, *keys], options)
     frame, units = rows.frame, network.units
     if not any(column in frame for column in OFFER_COLUMNS):
-        raise DataError(f"{rows.source} changes nothing: it needs one of {', '.join(OFFER_COLUMNS)}.")
+        raise DataError(
+            "{source} changes nothing: it needs one of {offer_columns}.",
+            source=rows.source,
+            offer_columns=", ".join(OFFER_COLUMNS),
+        )
     rows.refuse(frame.filter(OFFER_COLUMNS).isna().all(axis=1), "the row gives no value for unit {unit}")
     frame["block"] = frame.get("block", "")
     rows.refuse(~frame["unit"].isin(units["unit"]), "the network has no unit {unit}")
@@ -47,7 +51,7 @@ def read_demand(path: Path, network: Network, keys: Sequence[Field], options: Re
     rows = read_rows(path, "demand", [*_DEMAND, _ANY_BUS, optional("reserve_mw", "reserva"), *keys], options)
     frame = rows.frame
     if "demand_mw" not in frame and "demand_factor" not in frame:
-        raise DataError(f"{rows.source}: missing column demand_mw or demand_factor.")
+        raise DataError("{source}: missing column demand_mw or demand_factor.", source=rows.source)
     for column, empty in (
         ("demand_mw", np.nan),
         ("demand_factor", np.nan),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import DataError, InputError
 from market.short_term.forecast import (
     Exposure,
     ImbalancePrices,
@@ -19,12 +20,10 @@ from market.short_term.forecast import (
     exposure,
     past_output_forecasts,
 )
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_hourly
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.table import locate
 from resources.provenance import Source
-from simulations.errors import InputError
 from simulations.studies.network.tables import optional, read_rows
 
 SCENARIO_KEY = "[finance] balancing_cost_usd_mwh"
@@ -140,7 +139,7 @@ def study_forecast(
     """
     hours = plant.hours
     if not hours["generation_mwh"].sum() > 0:
-        raise DataError(f"{plant.name} has no generation, so there is no cost per MWh.")
+        raise DataError("{name} has no generation, so there is no cost per MWh.", name=plant.name)
     if errors is None and "day_ahead_mwh" in hours:
         return _from_forecasts(plant, hours, prices, "observed", "The forecasts are those in your file.")
     real = hours[_has_weather(hours["generation_mwh"])]
@@ -160,8 +159,9 @@ def study_forecast(
         )
     if errors is None:
         raise InputError(
-            f"In {plant.name}, every day of a month is the same, so there is no error to measure. "
-            "Give real hours, or --day-ahead-error and --intraday-error."
+            "In {name}, every day of a month is the same, so there is no error to measure. Give real hours, or "
+            "--day-ahead-error and --intraday-error.",
+            name=plant.name,
         )
     alone, with_sessions = assumed_exposures(hours["generation_mwh"].to_numpy(), *errors)
     hours = hours[["generation_mwh", "spot_usd_mwh"]]
@@ -218,14 +218,16 @@ def plant_from_zone(zone: int, scenario: str, folders: Sequence[Path], options: 
     from simulations.scenario.load import load_scenario
 
     if zone not in WIND_ZONES + SOLAR_ZONES:
-        raise InputError(f"There is no zone {zone}: 1-4 are solar, 5 and 6 are wind.")
+        raise InputError("There is no zone {zone}: 1-4 are solar, 5 and 6 are wind.", zone=zone)
     base_year = load_scenario(scenario).contract.base_year
     inputs = load_inputs(folders, options)
     hours = pd.DataFrame(
         {"generation_mwh": inputs.zone_output[zone], "spot_usd_mwh": inputs.spot_usd_mwh}
     ).dropna()
     if hours.empty:
-        raise DataError(f"The spot price and zone {zone} share no year. Give the plant's own hours as FILE.")
+        raise DataError(
+            "The spot price and zone {zone} share no year. Give the plant's own hours as FILE.", zone=zone
+        )
     years = hours.index.year.unique()
     deflator = index_factors(inputs.monthly["ppi"], years.tolist(), base_year, PPI_NAME)
     hours["spot_usd_mwh"] /= deflator[years.get_indexer(hours.index.year)]

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from market.network.model import listed
 from market.short_term import TradingDay, trade_day
 from market.short_term.sessions import HOURS, SESSIONS
 from resources.files import ReadOptions
-from simulations.errors import InputError
 from simulations.studies.network import cases
 from simulations.studies.network.day_tables import read_day
 from simulations.studies.network.tables import IEEE24, load_network
@@ -158,7 +158,7 @@ def study_intraday(
 ) -> IntradayStudy:
     """Trade one day. With no tables, the IEEE 24-bus network runs the published case's offers and demand."""
     if not 1 <= hour <= HOURS:
-        raise InputError(f"--hour runs from 1 (00:00-01:00) to {HOURS}, not {hour}.")
+        raise InputError("--hour runs from 1 (00:00-01:00) to {hours}, not {hour}.", hours=HOURS, hour=hour)
     example = source == IEEE24 and offers is None and demand is None and balancing is None
     if example:
         network, stages, real = cases.ieee24_day(keep_minimums=keep_minimums)

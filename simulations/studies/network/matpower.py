@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import DataError, MarketError
 from market.network import Network, make_network
 from market.network.model import listed
-from resources.errors import DataError
 
 CURVE_STEPS = 10
 MAX_BYTES = 20_000_000
@@ -28,17 +27,17 @@ def read_matpower(path: Path) -> tuple[Network, list[str]]:
         from matpowercaseframes.reader import parse_file
     except ImportError:
         raise DataError(
-            f"Reading {path} needs the extra `network`: pip install 'energia-media[network]'."
+            "Reading {path} needs the extra `network`: pip install 'energia-media[network]'.", path=path
         ) from None
     text = _statements(path)
     case = {name: _matrix(path, name, parse_file(name, text)) for name in _WIDTHS}
     base = parse_file("baseMVA", text)
     if not base or len(base[0]) != 1 or isinstance(base[0][0], str):
-        raise DataError(f"{path} needs a number in mpc.baseMVA.")
+        raise DataError("{path} needs a number in mpc.baseMVA.", path=path)
     try:
         network, notes = network_from_case(case | {"baseMVA": base[0][0]})
     except MarketError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError("{path}: {error}", path=path, error=str(error)) from None
     if parse_file("dcline", text):
         notes.append("The case's direct-current links (mpc.dcline) are left out.")
     return network, notes
@@ -48,10 +47,14 @@ def _statements(path: Path) -> str:
     """The file without comments, and with one matrix row a line, as the parser needs."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise DataError(f"{path} is larger than {MAX_BYTES // 1_000_000} MB, the limit for a case file.")
+            raise DataError(
+                "{path} is larger than {limit} MB, the limit for a case file.",
+                path=path,
+                limit=MAX_BYTES // 1000000,
+            )
         raw = path.read_bytes()
     except OSError as error:
-        raise DataError(f"Cannot read {path}: {error.strerror}.") from None
+        raise DataError("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror) from None
     # Only numbers are read, so the code page of the comments does not matter.
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
     text = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", "", "\n".join(text.splitlines()))
@@ -61,8 +64,10 @@ def _statements(path: Path) -> str:
     for name, how in assigned:
         if how != "=" or names.count(name) > 1:
             raise DataError(
-                f"{path} changes mpc.{name} with MATLAB code, which is not run here. "
-                "Load the case in MATPOWER and write it out with savecase."
+                "{path} changes mpc.{name} with MATLAB code, which is not run here. Load the case in MATPOWER "
+                "and write it out with savecase.",
+                path=path,
+                name=name,
             )
     return re.sub(r"\[([^\[\]]*)\]", lambda m: "[" + m[1].replace(",", " ").replace(";", "\n") + "];", text)
 
@@ -72,15 +77,20 @@ def _matrix(path: Path, name: str, rows: list[list[Any]] | None) -> np.ndarray:
         needed = (
             "Prices need the units' offers." if name == "gencost" else "Is it a MATPOWER case, version 2?"
         )
-        raise DataError(f"{path} has no mpc.{name}. {needed}")
+        raise DataError("{path} has no mpc.{name}. {needed}", path=path, name=name, needed=needed)
     width = max(map(len, rows))
     for number, row in enumerate(rows, 1):
         where = f"{path}, row {number} of mpc.{name}"
         if bad := [cell for cell in row if isinstance(cell, str) or cell != cell]:
-            raise DataError(f"{where}: {bad[0]!r} is not a number.")
+            raise DataError("{where}: {bad} is not a number.", where=where, bad=repr(bad[0]))
         needed_width = _WIDTHS[name] if name == "gencost" else max(width, _WIDTHS[name])
         if len(row) < needed_width:
-            raise DataError(f"{where}: it has {len(row)} values and needs {needed_width}.")
+            raise DataError(
+                "{where}: it has {count} values and needs {needed_width}.",
+                where=where,
+                count=len(row),
+                needed_width=needed_width,
+            )
     return np.array([row + [np.nan] * (width - len(row)) for row in rows], dtype=float)
 
 
@@ -88,7 +98,9 @@ def network_from_case(case: Mapping[str, Any]) -> tuple[Network, list[str]]:
     """Convert MATPOWER's or PYPOWER's arrays. Units are named g1, g2... after their rows."""
     bus, branch, gen, cost = (np.asarray(case[name], float) for name in ("bus", "branch", "gen", "gencost"))
     if len(cost) < len(gen):
-        raise MarketError(f"mpc.gencost has {len(cost)} rows for {len(gen)} units.")
+        raise MarketError(
+            "mpc.gencost has {count} rows for {count2} units.", count=len(cost), count2=len(gen)
+        )
     buses = pd.DataFrame(
         bus[:, [0, 2, 3, 4, 5, 11, 12]],
         columns=[
@@ -142,16 +154,18 @@ def network_from_case(case: Mapping[str, Any]) -> tuple[Network, list[str]]:
 def _steps(name: str, cost: np.ndarray, *, low: float, high: float) -> list[tuple[float, float, float]]:
     """A cost curve as offers (minimum, maximum, price), each priced at the curve's mean slope over it."""
     if not -np.inf < low <= high < np.inf:
-        raise MarketError(f"Unit {name} needs finite limits, with PMIN no higher than PMAX.")
+        raise MarketError("Unit {name} needs finite limits, with PMIN no higher than PMAX.", name=name)
     piecewise = cost[0] == _PIECEWISE
     count = cost[3] * (2 if piecewise else 1)
     terms = cost[4 : 4 + int(count)] if 1 <= count <= len(cost) else cost[:0]
     if cost[0] not in (_PIECEWISE, _POLYNOMIAL) or len(terms) != count or not np.isfinite(terms).all():
-        raise MarketError(f"The row of mpc.gencost for unit {name} is incomplete or of an unknown model.")
+        raise MarketError(
+            "The row of mpc.gencost for unit {name} is incomplete or of an unknown model.", name=name
+        )
     if piecewise:
         mw, usd = terms[::2], terms[1::2]
         if len(mw) < 2 or (np.diff(mw) <= 0).any():
-            raise MarketError(f"The cost of unit {name} needs two or more points, in rising MW.")
+            raise MarketError("The cost of unit {name} needs two or more points, in rising MW.", name=name)
         corners = mw[1:-1]
         edges = np.array([low, *corners[(corners > low) & (corners < high)], high])
         prices = (np.diff(usd) / np.diff(mw))[np.searchsorted(corners, edges[:-1], side="right")]
@@ -162,6 +176,8 @@ def _steps(name: str, cost: np.ndarray, *, low: float, high: float) -> list[tupl
         prices = np.diff(np.polyval(terms, edges)) / np.diff(edges)
     # Published points are rounded, so a straight stretch may dip very slightly.
     if (np.diff(prices) < -1e-3 * np.abs(prices[:-1]) - 1e-9).any():
-        raise MarketError(f"The marginal cost of unit {name} falls as its output rises; offers must not.")
+        raise MarketError(
+            "The marginal cost of unit {name} falls as its output rises; offers must not.", name=name
+        )
     later = [(0.0, width, price) for width, price in zip(np.diff(edges)[1:], prices[1:], strict=True)]
     return [(low, edges[1], prices[0]), *later]

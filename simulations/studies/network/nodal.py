@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from market.network import Dispatch, dispatch_network
 from market.network.ac import NEEDS_EXTRA, ac_available
 from market.network.areas import area_prices, area_table
 from market.network.model import listed
 from market.network.result import Flow
 from resources.files import ReadOptions
-from simulations.errors import InputError
 from simulations.studies.network.cases import FOUR_BUS_PUBLISHED, four_bus
 from simulations.studies.network.periods import read_periods
 from simulations.studies.network.tables import FOUR_BUS, load_network
@@ -175,7 +175,10 @@ def study_nodal(
 ) -> NodalStudy:
     """Price a network. The default flow is DC, but AC for the four-bus example, as published."""
     if scarcity_usd_mwh is not None and not 0 < scarcity_usd_mwh < np.inf:
-        raise InputError(f"--scarcity-price must be above zero, not {scarcity_usd_mwh:g}.")
+        raise InputError(
+            "--scarcity-price must be above zero, not {scarcity_usd_mwh:g}.",
+            scarcity_usd_mwh=scarcity_usd_mwh,
+        )
     network, notes = load_network(source, options)
     example = source == FOUR_BUS and offers is None and demand is None and not reserve_mw
     if flow is None:

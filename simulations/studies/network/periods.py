@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from energia_base.errors import DataError
 from market.network import Network, Periods
 from market.network.model import MAX_CELLS
-from resources.errors import DataError
 from resources.files import Field, ReadOptions
 from simulations.studies.network.changes import apply_demand, apply_offers, read_demand, read_offers
 from simulations.studies.network.tables import Rows, label
@@ -38,7 +38,9 @@ def read_periods(
     for rows in tables.values():
         if hourly and "hour" in rows.frame and "timestamp" not in rows.frame:
             raise DataError(
-                f"{rows.source} has hours, and {hourly[0].source} timestamps. Give both the same."
+                "{source} has hours, and {source2} timestamps. Give both the same.",
+                source=rows.source,
+                source2=hourly[0].source,
             )
     for kind, (read, path) in readers.items():
         if path and hourly and "day" in tables[kind].frame and "timestamp" not in tables[kind].frame:
@@ -89,10 +91,19 @@ def _paired(keys: pd.DataFrame, rows: Rows, other: str) -> pd.DataFrame:
     for lacking, (having, column) in ((rows.source, (other, 1)), (other, (rows.source, 0))):
         if counts[column].isna().any():
             missing = dict(zip(shared[1:], counts[column].isna().idxmax()[1:], strict=True))  # type: ignore[index]
-            raise DataError(f"{having} has {_name(missing)}, but {lacking} does not.")
+            raise DataError(
+                "{having} has {name}, but {lacking} does not.",
+                having=having,
+                name=_name(missing),
+                lacking=lacking,
+            )
     if (count := counts.prod(axis=1).sum()) > MAX_CELLS // 20:
         raise DataError(
-            f"{other} and {rows.source} make {count:,.0f} periods, above the limit of {MAX_CELLS // 20:,}. "
-            "To pair their rows one to one, give both the same column, such as timestamp."
+            "{other} and {source} make {count:,.0f} periods, above the limit of {limit:,}. To pair their rows "
+            "one to one, give both the same column, such as timestamp.",
+            other=other,
+            source=rows.source,
+            count=count,
+            limit=MAX_CELLS // 20,
         )
     return keys.merge(own, on=shared)

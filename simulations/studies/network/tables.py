@@ -8,10 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from market.errors import MarketError
+from energia_base.errors import DataError, MarketError
 from market.network import Network, make_network
 from market.network.model import bus_label, listed
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, read_table
 from resources.files.grid import grids, read_bytes
 from resources.files.table import locate
@@ -85,7 +84,12 @@ class Rows:
         """Stop at the first bad row. `cause` may name that row's cells, as in "{unit}"."""
         if bad.any():
             row = bad.idxmax()
-            raise DataError(f"{self.source}, row {row}: {cause.format_map(self.frame.loc[row].to_dict())}.")
+            raise DataError(
+                "{source}, row {row}: {format_map}.",
+                source=self.source,
+                row=row,
+                format_map=cause.format_map(self.frame.loc[row].to_dict()),
+            )
 
     def refuse_respellings(self, column: str) -> None:
         """A label in another case, or without its accents, would start a second group in silence."""
@@ -113,7 +117,7 @@ def read_rows(path: Path, kind: str, fields: Sequence[Field], options: ReadOptio
     unused = [header.text for number, header in enumerate(body.headers) if header.text and number not in used]
     notes = [*table.notes, *([f"{body.grid.name}: column {listed(unused)} is not used."] if unused else [])]
     if table.frame.empty and kind != "lines":
-        raise DataError(f"{body.grid.name} has no rows.")
+        raise DataError("{name} has no rows.", name=body.grid.name)
     return Rows(body.grid.name, table.frame, notes)
 
 
@@ -125,18 +129,25 @@ def load_network(source: str | Path, options: ReadOptions | None = None) -> tupl
         return cases.ieee24(), []
     path = Path(source)
     if not path.exists():
-        raise DataError(f"{path} does not exist. The built-in networks are {FOUR_BUS} and {IEEE24}.")
+        raise DataError(
+            "{path} does not exist. The built-in networks are {four_bus} and {ieee24}.",
+            path=path,
+            four_bus=FOUR_BUS,
+            ieee24=IEEE24,
+        )
     if path.suffix.lower() == ".m" and not path.is_dir():
         return read_matpower(path)
     if not path.is_dir() and path.suffix.lower() not in (".xlsx", ".xls"):
         raise DataError(
-            f"{path} is not a network. Give a MATPOWER .m file, a folder with buses.csv, lines.csv and "
-            "units.csv, or a workbook with those three sheets."
+            "{path} is not a network. Give a MATPOWER .m file, a folder with buses.csv, lines.csv and "
+            "units.csv, or a workbook with those three sheets.",
+            path=path,
         )
     buses, lines, units = (read_rows(_file(path, kind), kind, _FIELDS[kind], options) for kind in _FIELDS)
     if "limit_mw" not in lines.frame:
         raise DataError(
-            f"{lines.source}: missing column limit_mw. Leave a cell empty for a line with no limit."
+            "{source}: missing column limit_mw. Leave a cell empty for a line with no limit.",
+            source=lines.source,
         )
     names = buses.frame["bus"].map(bus_label)
     buses.refuse(names.duplicated(), "bus {bus} is listed twice")
@@ -157,7 +168,7 @@ def load_network(source: str | Path, options: ReadOptions | None = None) -> tupl
             reference_bus=next(iter(names[reference]), None),
         )
     except MarketError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError("{path}: {error}", path=path, error=str(error)) from None
     return network, [*buses.notes, *lines.notes, *units.notes]
 
 
@@ -170,7 +181,9 @@ def _file(path: Path, kind: str) -> Path:
         return path
     found = [f for f in sorted(path.iterdir()) if f.suffix.lower() in _SUFFIXES and _is_named(f.stem, kind)]
     if not found:
-        raise DataError(f"{path} has no {kind}.csv. A network needs buses, lines and units.")
+        raise DataError(
+            "{path} has no {kind}.csv. A network needs buses, lines and units.", path=path, kind=kind
+        )
     if len(found) > 1:
-        raise DataError(f"{path} has {' and '.join(f.name for f in found)}. Keep one.")
+        raise DataError("{path} has {found}. Keep one.", path=path, found=" and ".join(f.name for f in found))
     return found[0]

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from market.beliefs import BANDWIDTH, DRAWS, Beliefs, form_beliefs
 from market.costs import Costs, Margin, estimate_costs, markups_by_fuel
 from market.entry import Entry, simulate_entry
 from market.fit import Fit, price_fit
 from market.spot_market import FUELS
-from simulations.errors import InputError
 from simulations.studies.spot.case import MarketCase
 
 MOST_NEW_MW = 20_000
@@ -40,9 +40,17 @@ class ImpactSettings:
     def __post_init__(self) -> None:
         for name, mw in (("wind", self.wind_mw), ("solar", self.solar_mw)):
             if not 0 <= mw <= MOST_NEW_MW:
-                raise InputError(f"New {name} must be from 0 to {MOST_NEW_MW:,} MW, not {mw:g}.")
+                raise InputError(
+                    "New {name} must be from 0 to {most_new_mw:,} MW, not {mw:g}.",
+                    name=name,
+                    most_new_mw=MOST_NEW_MW,
+                    mw=mw,
+                )
         if not 0 <= self.purchases_share <= 1:
-            raise InputError(f"Purchases are a share of sales, from 0 to 1, not {self.purchases_share:g}.")
+            raise InputError(
+                "Purchases are a share of sales, from 0 to 1, not {purchases_share:g}.",
+                purchases_share=self.purchases_share,
+            )
 
 
 @dataclass(frozen=True)
@@ -111,8 +119,9 @@ def estimate_impact(
     )
     if not costs.plants:
         raise InputError(
-            f"In these {days} days no plant is near the price often enough to estimate its cost. "
-            "Give at least a month of offers."
+            "In these {days} days no plant is near the price often enough to estimate its cost. Give at least "
+            "a month of offers.",
+            days=days,
         )
     after = beliefs(added, days)
     entries = {

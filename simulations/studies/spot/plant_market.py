@@ -7,11 +7,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from market.spot_market import FUELS, SpotMarket
 from resources.files.rows import listed
 from resources.files.units import plain
 from resources.offers import HOURS, KINDS
-from simulations.errors import InputError
 
 # XM publishes no offers for plants under 20 MW. An assumption, not fitted to any price.
 SMALL_PLANTS_SHARE = 0.55
@@ -32,18 +32,26 @@ def offer_days(tables: Tables, needed: list[str]) -> np.ndarray:
     """The days of the offers, once every `needed` kind of record is known to cover them."""
     if missing := [KINDS[kind] for kind in needed if kind not in tables]:
         raise InputError(
-            f"The --data folders hold no {' and no '.join(missing)}. Add XM's files for them, or leave "
-            "--data out to run a synthetic market."
+            "The --data folders hold no {missing}. Add XM's files for them, or leave --data out to run a "
+            "synthetic market.",
+            missing=" and no ".join(missing),
         )
     days = np.unique(tables["offers"].dropna(subset="offer_cop_kwh")["day"].to_numpy("datetime64[D]"))
     if not 0 < len(days) <= MOST_DAYS:
-        raise InputError(f"The offers cover {len(days):,} days; from 1 to {MOST_DAYS:,} can be dispatched.")
+        raise InputError(
+            "The offers cover {count:,} days; from 1 to {most_days:,} can be dispatched.",
+            count=len(days),
+            most_days=MOST_DAYS,
+        )
     for kind in needed:
         lacking = np.setdiff1d(days, tables[kind]["day"].to_numpy("datetime64[D]"))
         if len(lacking):
             raise InputError(
-                f"{listed(tables[kind]['file'].unique().tolist(), 3)}: there is no {KINDS[kind]} for "
-                f"{len(lacking):,} of the offers' days: {listed(lacking.astype(str).tolist(), 4)}."
+                "{value}: there is no {kind} for {count:,} of the offers' days: {value2}.",
+                value=listed(tables[kind]["file"].unique().tolist(), 3),
+                kind=KINDS[kind],
+                count=len(lacking),
+                value2=listed(lacking.astype(str).tolist(), 4),
             )
     return days
 
@@ -82,7 +90,11 @@ def build_market(
         raise InputError("No plant of the offers has the same name in the availability file.")
     plant, pairs = pd.MultiIndex.from_frame(rows[["plant", "agent"]]).factorize(sort=True)
     if len(pairs) > MOST_PLANTS:
-        raise InputError(f"The offers name {len(pairs):,} plants, and the limit is {MOST_PLANTS}.")
+        raise InputError(
+            "The offers name {count:,} plants, and the limit is {most_plants}.",
+            count=len(pairs),
+            most_plants=MOST_PLANTS,
+        )
     owner, firms = pd.factorize(pairs.get_level_values(1), sort=True)
     at = index.get_indexer(rows["day"]), plant
 

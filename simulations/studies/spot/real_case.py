@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from energia_base.text import Phrase
 from market.spot_market import UNSERVED_COP_KWH
 from resources import hours
@@ -20,7 +21,6 @@ from resources.observations import SERIES_USED, in_pesos, monthly_figures
 from resources.offers import KINDS, read_plant_records
 from resources.provenance import Source, describe
 from resources.reconstruction import zone_output, zone_record
-from simulations.errors import InputError
 from simulations.studies.spot.case import MarketCase, synthetic_case
 from simulations.studies.spot.plant_market import SMALL_PLANTS_SHARE, build_market, offer_days
 
@@ -43,12 +43,19 @@ def load_case(
     `structural` adds what the structural model needs: contracts, instruments and the entrants' output.
     """
     if not 0 <= small_plants_share <= 1:
-        raise InputError(f"Small plants run at a share of capacity from 0 to 1, not {small_plants_share:g}.")
+        raise InputError(
+            "Small plants run at a share of capacity from 0 to 1, not {small_plants_share:g}.",
+            small_plants_share=small_plants_share,
+        )
     if not folders:
         return synthetic_case(unserved_cop_kwh)
     calibrated = [Path(folder) for folder in folders if (Path(folder) / MANIFEST).is_file()]
     if len(calibrated) > 1:
-        raise InputError(f"{calibrated[0]} and {calibrated[1]} each hold a baseline. Give only one.")
+        raise InputError(
+            "{calibrated} and {calibrated2} each hold a baseline. Give only one.",
+            calibrated=calibrated[0],
+            calibrated2=calibrated[1],
+        )
     records = read_plant_records([f for f in folders if Path(f) not in calibrated], options, progress)
     kinds = [kind for kind in KINDS if structural or kind != "contracts"]
     days = offer_days(records.tables, kinds)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from market.schemes import (
     SCENARIOS,
     SCHEMES,
@@ -22,7 +23,6 @@ from market.schemes import (
 )
 from market.schemes.findings import Finding, extreme_checks, scheme_findings
 from market.schemes.run import RENEWABLES_ONLY
-from simulations.errors import InputError
 from simulations.studies.spot.system_file import SystemFile, load_system
 from simulations.studies.spot.system_hours import hourly_system
 
@@ -89,7 +89,9 @@ def compare_schemes(
 ) -> SchemeStudy:
     """Run the built-in system, or the one in the TOML file at `path`."""
     if chosen not in RUNS:
-        raise InputError(f"There is no run '{chosen}'. Choose from: {', '.join(RUNS)}.")
+        raise InputError(
+            "There is no run '{chosen}'. Choose from: {runs}.", chosen=chosen, runs=", ".join(RUNS)
+        )
     file = load_system(path)
     system = hourly_system(file)
     index = pd.DatetimeIndex(system.hours.astype("datetime64[s]"))

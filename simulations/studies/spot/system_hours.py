@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from energia_base.errors import InputError
 from market.schemes import PowerSystem, Reservoir, Technology
-from simulations.errors import InputError
 from simulations.studies.spot.system_file import Shaped, SystemFile
 
 
@@ -27,8 +27,10 @@ def hourly_system(file: SystemFile) -> PowerSystem:
         per_mw = plants.availability * shape(plants)
         if per_mw.max() > 1 + 1e-9:
             raise InputError(
-                f"technologies.{name}: its availability and shape give {per_mw.max():.0%} of its capacity in "
-                "the best hour. Lower its availability, or flatten by_month and by_hour."
+                "technologies.{name}: its availability and shape give {max:.0%} of its capacity in the best "
+                "hour. Lower its availability, or flatten by_month and by_hour.",
+                name=name,
+                max=per_mw.max(),
             )
         costs = _by_year(plants.cost_usd_mwh, year), _by_year(plants.lcoe_usd_mwh, year)
         available = _by_year(plants.capacity_mw, year) * per_mw

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network import dispatch_network, make_network
 from market.network.areas import area_prices, area_table
 from simulations.studies.network.cases import four_bus, ieee24

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.short_term.forecast import (
     ImbalancePrices,
     assumed_exposures,

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from market.errors import MarketError
+from energia_base.errors import MarketError
 from market.network import make_network
 from market.short_term import RealTime, trade_day
 from simulations.studies.network.cases import ieee24_day

@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 import pandas as pd
 import pytest
 
+from energia_base.errors import DataError
 from resources.downloads import client, fetch
-from resources.errors import DataError
 from resources.files import read_folder
 from resources.files.options import COLOMBIA
 

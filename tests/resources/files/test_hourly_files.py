@@ -3,7 +3,7 @@ from datetime import datetime
 import pandas as pd
 import pytest
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions, read_hourly
 
 HEAD = "timestamp,generation_mwh,spot_usd_mwh\n"

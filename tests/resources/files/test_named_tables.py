@@ -5,8 +5,8 @@ from datetime import datetime
 import pandas as pd
 import pytest
 
+from energia_base.errors import DataError
 from energia_base.saving import write_csv
-from resources.errors import DataError
 from resources.files import Field, ReadOptions, limits, read_grid, read_table, workbook
 
 FIELDS = [

@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions, complete, read_file, read_folder
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pvlib.solarposition import get_solarposition
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import read_folder
 from resources.plants import SolarPlant
 from resources.weather import plant_output

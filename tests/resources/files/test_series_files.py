@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions, Series, complete, read_file, read_folder
 
 STAMPS = pd.date_range("2015", periods=72, freq="h")

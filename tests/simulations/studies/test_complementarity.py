@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from energia_base.language import Language
 from energia_media.reports import terminal
-from energia_media.reports.language import Language
 from energia_media.reports.model import Chart
 from energia_media.reports.views import complementarity as view
 from simulations.portfolio import load_portfolio

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from resources.errors import DataError
+from energia_base.errors import DataError
 from resources.files import ReadOptions, read_folder
 from resources.offers import HOURS, read_plant_records
 from simulations.studies.spot.real_case import load_case

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from energia_base.errors import DataError
 from market.network import dispatch_network
-from resources.errors import DataError
 from simulations.studies.network.matpower import read_matpower
 
 pytest.importorskip("matpowercaseframes")

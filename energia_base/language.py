@@ -1,18 +1,18 @@
-"""A report's words and numbers in English or Spanish."""
+"""Words and numbers in English or Spanish."""
 
 from __future__ import annotations
 
+import gettext
 import re
-import tomllib
 from datetime import date, datetime
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from energia_base.text import Phrase
-from energia_media.reports.model import Column
-from simulations.errors import InputError
+from energia_base.errors import InputError
+from energia_base.text import Phrase, Plural
 
 _COLOMBIAN = str.maketrans(",.", ".,")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -26,14 +26,27 @@ def printable(text: str) -> str:
 
 
 @cache
-def catalogue(pattern: str = "*.toml") -> dict[str, str]:
-    """English template -> Spanish template."""
-    files = sorted((Path(__file__).parent / "es").glob(pattern))
-    return {
-        english: spanish
-        for file in files
-        for english, spanish in tomllib.loads(file.read_text("utf-8")).items()
-    }
+def catalogue(code: str = "es") -> gettext.NullTranslations:
+    """Compiled on first use, so that only the readable file is kept."""
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    compiled = BytesIO()
+    with Path(__file__).with_name(f"{code}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    translations = gettext.GNUTranslations(BytesIO(compiled.getvalue()))
+    translations.add_fallback(_Gap())
+    return translations
+
+
+class _Gap(gettext.NullTranslations):
+    """Answers with nothing, which tells a gap from a word that is the same in both languages."""
+
+    def gettext(self, message: str) -> str:
+        return ""
+
+    def ngettext(self, msgid1: str, msgid2: str, n: int) -> str:
+        return ""
 
 
 class Language(Formatter):
@@ -41,7 +54,7 @@ class Language(Formatter):
 
     def __init__(self, code: str = "en") -> None:
         if code not in ("en", "es"):
-            raise InputError(f"Unknown language '{code}'. Choose en or es.")
+            raise InputError("Unknown language '{code}'. Choose en or es.", code=code)
         self.code = str(code)
         self.untranslated: set[str] = set()
 
@@ -49,17 +62,16 @@ class Language(Formatter):
         """One of our own labels or sentences."""
         if self.code == "en":
             return printable(english)
-        if isinstance(english, Phrase):
-            return printable(self.format(self._look_up(english.template), **english.values))
-        return printable(self._look_up(english))
+        template, values = self._look_up(english), getattr(english, "values", None)
+        return printable(self.vformat(template, (), values) if values else template)
 
     def name(self, value: str) -> str:
         """Text from a cell: the user's own unless it is a Phrase or a name from a built-in scenario."""
         if isinstance(value, Phrase):
             return self.text(value)
-        return printable(value if self.code == "en" else catalogue("names.toml").get(value, value))
+        return printable(value if self.code == "en" else catalogue(self.code).pgettext("name", value))
 
-    def header(self, column: Column) -> str:
+    def header(self, column: Any) -> str:
         label = self.text(column.label)
         return f"{label} ({self.text(column.unit)})" if column.unit and column.unit != "%" else label
 
@@ -86,6 +98,13 @@ class Language(Formatter):
         return text.translate(_COLOMBIAN) if self.code == "es" and hasattr(value, "__float__") else text
 
     def _look_up(self, english: str) -> str:
-        if english not in catalogue() and _WORD.search(re.sub(r"{.*?}", "", english)):
-            self.untranslated.add(english)
-        return catalogue().get(english, english)
+        template = getattr(english, "template", english)
+        if not _WORD.search(re.sub(r"{.*?}", "", template)):
+            return template
+        if isinstance(english, Plural):
+            found = catalogue(self.code).ngettext(*english.forms, 1 if english.values["n"] == 1 else 2)
+        else:
+            found = catalogue(self.code).gettext(template)
+        if not found:
+            self.untranslated.add(template)
+        return found or template
