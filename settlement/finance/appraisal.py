@@ -1,4 +1,4 @@
-"""Project finance for every plant and path at once, in constant dollars.
+"""Project finance for every plant and path at once, in constant money: amounts are a price times MWh.
 
 Conventions are numpy-financial's: the investment falls at time 0 and each year's cash at the year's end.
 """
@@ -6,20 +6,27 @@ Conventions are numpy-financial's: the investment falls at time 0 and each year'
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from itertools import islice
+from typing import Protocol
 
 import numpy as np
 import numpy_financial as npf
 
-from settlement.close import IncomeCurve
+from energia_base.money import Price, with_money
 from settlement.finance.irr import irr
 from settlement.rules import Array
 
 _MAX_SECANT_STEPS = 40
 
 
+class Income(Protocol):
+    def in_year(self, year: int, ratio: Array) -> Array:
+        """A new array of the year's income, by (path, contract), at `ratio` times the bid."""
+
+
+@with_money
 @dataclass(frozen=True)
 class Financing:
     """Rates are real and yearly. Debt and depreciation end with the contract if that comes first."""
@@ -32,7 +39,7 @@ class Financing:
     target_return: float  # on equity; it also discounts the NPV
     target_debt_cover: float
     guarantee_cost_rate: float  # per year, on the amount posted
-    balancing_cost_usd_mwh: float
+    balancing_cost: Price
 
     @property
     def cost_of_capital(self) -> float:
@@ -43,85 +50,87 @@ class Financing:
 class Appraisal:
     """Arrays of (path, contract). NaN marks a figure that does not exist."""
 
-    npv_usd: Array
+    npv: Array
     irr: Array
-    lcoe_usd_mwh: Array
+    lcoe: Array
     lowest_debt_cover: Array
-    bid_for_return_usd_mwh: Array
-    bid_for_cover_usd_mwh: Array
+    bid_for_return: Array
+    bid_for_cover: Array
+
+    def __post_init__(self) -> None:
+        # The paths still read these figures by their dollar keys.
+        prices = ("lcoe", "bid_for_return", "bid_for_cover")
+        vars(self).update({f"{name}_usd_mwh": getattr(self, name) for name in prices}, npv_usd=self.npv)
 
 
 def appraise(
-    income: IncomeCurve,
+    income: Income,
     generation_mwh: Array,
-    guarantee_usd: Array,
-    price_usd_mwh: Array,
-    capex_usd: Array,
-    opex_usd_year: Array,
+    guarantee: Array,
+    price: Array,
+    capex: Array,
+    opex: Array,
     terms: Financing,
 ) -> Appraisal:
     """The first three are by (path, year, contract), the next three by contract."""
     paths, years, contracts = generation_mwh.shape
     debt_years, written_off_years = min(terms.debt_years, years), min(terms.depreciation_years, years)
     period = np.arange(1, years + 1)[:, None]
-    debt_usd = capex_usd * terms.debt_share
+    debt = capex * terms.debt_share
     rate = float(terms.debt_rate)  # numpy-financial fails on an integer
     with np.errstate(invalid="ignore", divide="ignore"):  # it divides by a zero rate, then drops the result
-        service_usd = -npf.pmt(rate, debt_years, 1.0) * (period <= debt_years) * debt_usd
-        interest_usd = -npf.ipmt(rate, period, debt_years, 1.0) * (period <= debt_years) * debt_usd
-    deductions_usd = interest_usd + (period <= written_off_years) * capex_usd / written_off_years
-    running_usd = generation_mwh * terms.balancing_cost_usd_mwh + opex_usd_year
-    carrying_usd = terms.guarantee_cost_rate * guarantee_usd
-    equity_usd = capex_usd - debt_usd
+        service = -npf.pmt(rate, debt_years, 1.0) * (period <= debt_years) * debt
+        interest = -npf.ipmt(rate, period, debt_years, 1.0) * (period <= debt_years) * debt
+    deductions = interest + (period <= written_off_years) * capex / written_off_years
+    running = generation_mwh * terms.balancing_cost + opex
+    carrying = terms.guarantee_cost_rate * guarantee
+    equity = capex - debt
 
-    operating = replace(
-        income, scaled_usd=income.scaled_usd - carrying_usd, fixed_usd=income.fixed_usd - running_usd
-    )
-    outlay_usd = equity_usd + _present_value(service_usd[None], terms.target_return)
+    outlay = equity + _present_value(service[None], terms.target_return)
 
     def cash_before_debt(ratio: Array) -> Iterator[Array]:
         # Losses carry forward: `untaxed` stays below zero until later profits use them up.
         untaxed = np.zeros_like(ratio)
         for year in range(years):
-            cash = operating.in_year(year, ratio)
+            cash = income.in_year(year, ratio)
+            cash -= carrying[:, year] * ratio
+            cash -= running[:, year]
             untaxed += cash
-            untaxed -= deductions_usd[year]
+            untaxed -= deductions[year]
             taxable = np.maximum(untaxed, 0.0)
             untaxed -= taxable
             taxable *= terms.tax_rate
             cash -= taxable
             yield cash
 
-    def npv_usd(cash: Iterable[Array]) -> Array:
-        return (
-            sum(flow * (1 + terms.target_return) ** -year for year, flow in enumerate(cash, 1)) - outlay_usd
-        )
+    def npv(cash: Iterable[Array]) -> Array:
+        return sum(flow * (1 + terms.target_return) ** -year for year, flow in enumerate(cash, 1)) - outlay
 
     def cover(cash: Iterable[Array]) -> Array:
-        return reduce(np.minimum, islice(cash, debt_years)) / (service_usd[0] if terms.debt_share else np.nan)
+        return reduce(np.minimum, islice(cash, debt_years)) / (service[0] if terms.debt_share else np.nan)
 
     one = np.ones((paths, contracts), order="F")
     cash, dearer_cash = list(cash_before_debt(one)), list(cash_before_debt(1.2 * one))
 
-    def bid_usd_mwh(gap: Callable[[Iterable[Array]], Array]) -> Array:
+    def bid(gap: Callable[[Iterable[Array]], Array]) -> Array:
         ratio = _secant(
             lambda ratio: gap(cash_before_debt(ratio)), 1.2 * one, gap(dearer_cash), one, gap(cash)
         )
-        return ratio * price_usd_mwh
+        return ratio * price
 
     flows = np.empty((years + 1, contracts, paths))
-    flows[0] = -equity_usd[:, None]
+    flows[0] = -equity[:, None]
     for year in range(years):
-        flows[year + 1] = (cash[year] - service_usd[year]).T
+        flows[year + 1] = (cash[year] - service[year]).T
     energy = _present_value(generation_mwh, terms.cost_of_capital)
-    cost = capex_usd + _present_value(running_usd + carrying_usd, terms.cost_of_capital)
+    cost = capex + _present_value(running + carrying, terms.cost_of_capital)
     return Appraisal(
-        npv_usd=npv_usd(cash),
+        npv=npv(cash),
         irr=irr(flows.reshape(years + 1, -1)).reshape(contracts, paths).T,
-        lcoe_usd_mwh=cost / np.where(energy > 0, energy, np.nan),
+        lcoe=cost / np.where(energy > 0, energy, np.nan),
         lowest_debt_cover=cover(cash),
-        bid_for_return_usd_mwh=bid_usd_mwh(lambda cash: npv_usd(cash) / capex_usd),
-        bid_for_cover_usd_mwh=bid_usd_mwh(lambda cash: cover(cash) - terms.target_debt_cover),
+        bid_for_return=bid(lambda cash: npv(cash) / capex),
+        bid_for_cover=bid(lambda cash: cover(cash) - terms.target_debt_cover),
     )
 
 

@@ -148,7 +148,7 @@ def _break_even_usd_mwh(
         opex_usd,
         financing_of(deal),
     )
-    return appraisal.bid_for_return_usd_mwh[0]
+    return appraisal.bid_for_return[0]
 
 
 def clear_both_ways(fields: list[list[Bid]], rules: SaleRules, shading: float) -> dict[str, list[Sale]]:

@@ -29,11 +29,11 @@ def test_a_case_worked_by_hand():
     # Equity gets 690 - 35 - 288.095 = 366.905, then 360.952.
     terms = Financing(0.5, 0.10, 2, 0.25, 2, 0.10, 1.2, 0.05, 0.0)
     result = appraised(np.full((1, 2, 1), 80.0), 0.0, 10, 1000, 100, terms, guarantee=200.0)
-    assert result.npv_usd.item() == pytest.approx(-500 + 366.905 / 1.1 + 360.952 / 1.21, abs=0.01)
+    assert result.npv.item() == pytest.approx(-500 + 366.905 / 1.1 + 360.952 / 1.21, abs=0.01)
     growth = (366.905 + np.sqrt(366.905**2 + 4 * 500 * 360.952)) / 1000
     assert result.irr.item() == pytest.approx(growth - 1, abs=1e-5)
     assert result.lowest_debt_cover.item() == pytest.approx((690 - 40.952) / 288.095, abs=1e-4)
-    assert result.lcoe_usd_mwh.item() == pytest.approx((576.190 + 110) / 80, abs=1e-4)
+    assert result.lcoe.item() == pytest.approx((576.190 + 110) / 80, abs=1e-4)
 
 
 def by_the_book(energy, other_income, price, terms):
@@ -42,9 +42,7 @@ def by_the_book(energy, other_income, price, terms):
         owing = year <= terms.debt_years
         service = -npf.pmt(terms.debt_rate, terms.debt_years, capex * terms.debt_share) * owing
         interest = -npf.ipmt(terms.debt_rate, year, terms.debt_years, capex * terms.debt_share) * owing
-        cash = (
-            mwh * (price - terms.balancing_cost_usd_mwh) + other - 30 - terms.guarantee_cost_rate * price / 2
-        )
+        cash = mwh * (price - terms.balancing_cost) + other - 30 - terms.guarantee_cost_rate * price / 2
         profit = (
             cash - interest - capex / terms.depreciation_years * (year <= terms.depreciation_years) - carried
         )
@@ -62,15 +60,13 @@ def test_equals_numpy_financial_and_the_bids_reach_their_targets():
     for path in range(25):
         inputs = energy[path, :, 0], other[path, :, 0]
         flows, cover = by_the_book(*inputs, 50, TERMS)
-        assert result.npv_usd[path, 0] == pytest.approx(npf.npv(0.08, flows))
+        assert result.npv[path, 0] == pytest.approx(npf.npv(0.08, flows))
         assert result.irr[path, 0] == pytest.approx(npf.irr(flows), abs=1e-8, nan_ok=True)
         assert result.lowest_debt_cover[path, 0] == pytest.approx(cover)
-        assert npf.npv(
-            0.08, by_the_book(*inputs, result.bid_for_return_usd_mwh[path, 0], TERMS)[0]
-        ) == pytest.approx(0, abs=2e-3)
-        assert by_the_book(*inputs, result.bid_for_cover_usd_mwh[path, 0], TERMS)[1] == pytest.approx(
-            1.2, abs=2e-6
+        assert npf.npv(0.08, by_the_book(*inputs, result.bid_for_return[path, 0], TERMS)[0]) == pytest.approx(
+            0, abs=2e-3
         )
+        assert by_the_book(*inputs, result.bid_for_cover[path, 0], TERMS)[1] == pytest.approx(1.2, abs=2e-6)
 
 
 def test_irr_is_numpy_financials_on_wild_cash_flows():
@@ -99,16 +95,16 @@ def test_a_positive_return_is_preferred_to_a_negative_root_nearer_zero():
 
 def test_what_does_not_exist_is_not_a_number():
     result = appraised(np.zeros((1, 20, 1)), 0.0, 50, 1000, 30, replace(TERMS, debt_share=0, debt_rate=0))
-    assert result.npv_usd.item() < -1000
+    assert result.npv.item() < -1000
     for name in (
         "irr",
-        "lcoe_usd_mwh",
+        "lcoe",
         "lowest_debt_cover",
-        "bid_for_return_usd_mwh",
-        "bid_for_cover_usd_mwh",
+        "bid_for_return",
+        "bid_for_cover",
     ):
         assert np.isnan(getattr(result, name).item()), name
 
 
 def test_a_plant_that_other_income_already_pays_for_needs_no_bid():
-    assert appraised(np.ones((1, 20, 1)), 900.0, 50, 1000, 30, TERMS).bid_for_return_usd_mwh.item() == 0
+    assert appraised(np.ones((1, 20, 1)), 900.0, 50, 1000, 30, TERMS).bid_for_return.item() == 0
