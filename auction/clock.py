@@ -6,19 +6,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import floor, fsum
+from typing import TYPE_CHECKING
 
 from auction.bids import TOLERANCE, DemandStep
 from energia_base.errors import AuctionError, require_amount
+from energia_base.money import Alias, Price, with_money
 
-PRICE_TOLERANCE_USD_MWH = 1e-9  # the opening price is a mean, so it carries rounding noise
+PRICE_TOLERANCE = 1e-9  # the opening price is a mean, so it carries rounding noise
 MAX_ROUNDS_KEPT = 200  # past this, only the rounds in which a step leaves are kept
 
 
+@with_money
 @dataclass(frozen=True, slots=True)
 class Round:
     number: int
-    price_usd_mwh: float
+    price: Price
     demand_mwh: float
+
+    if TYPE_CHECKING:
+        price_usd_mwh = Alias[float]()
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,16 +36,20 @@ class Allocation:
     compulsory_mwh: float
 
 
+@with_money
 @dataclass(frozen=True)
 class Clock:
     supply_mwh: float
-    opening_usd_mwh: float
-    closing_usd_mwh: float
-    delta_usd_mwh: float
+    opening: Price
+    closing: Price
+    delta: Price
     delta_imposed: bool
     allocations: tuple[Allocation, ...]
     unallocated_mwh: float
     rounds: tuple[Round, ...]
+
+    if TYPE_CHECKING:
+        opening_usd_mwh = closing_usd_mwh = delta_usd_mwh = Alias[float]()
 
 
 def clear_clock(
@@ -51,28 +61,29 @@ def clear_clock(
     delta_usd_mwh: float | None = None,
 ) -> Clock:
     """Raise the price until demand fits the supply; or, given a delta, close at the opening price plus it."""
+    opening, increment, delta = opening_usd_mwh, increment_usd_mwh, delta_usd_mwh  # in any one money
     require_amount(supply_mwh, "The supply", positive=True)
-    require_amount(opening_usd_mwh, "The opening price")
-    if not 1e-6 <= increment_usd_mwh < 1e15:
+    require_amount(opening, "The opening price")
+    if not 1e-6 <= increment < 1e15:
         raise AuctionError(
-            "The clock's increment must be at least 0.000001; it is {increment_usd_mwh:g}.",
-            increment_usd_mwh=increment_usd_mwh,
+            "The clock's increment must be at least 0.000001; it is {increment:g}.",
+            increment=increment,
         )
-    if delta_usd_mwh is not None:
-        require_amount(delta_usd_mwh, "Delta")
-    closing = opening_usd_mwh + (delta_usd_mwh or 0.0)
-    demand_at = _demand_by_limit([s for s in steps if s.limit_usd_mwh >= closing - PRICE_TOLERANCE_USD_MWH])
+    if delta is not None:
+        require_amount(delta, "Delta")
+    closing = opening + (delta or 0.0)
+    demand_at = _demand_by_limit([s for s in steps if s.limit >= closing - PRICE_TOLERANCE])
     demand = next(iter(demand_at.values()), 0.0)
     rounds = [Round(1, closing, demand)]
     excess = [limit for limit, energy in demand_at.items() if energy > supply_mwh * (1 + TOLERANCE)]
 
-    if excess and delta_usd_mwh is None:
+    if excess and delta is None:
         last = excess[-1]
         above = next((energy for limit, energy in demand_at.items() if limit > last), 0.0)
         served = {limit: float(limit > last) for limit in demand_at}
         served[last] = max(supply_mwh - above, 0.0) / (demand_at[last] - above)
-        rounds = _rounds(demand_at, opening_usd_mwh, last, increment_usd_mwh)
-        closing = last if last > opening_usd_mwh + PRICE_TOLERANCE_USD_MWH else opening_usd_mwh
+        rounds = _rounds(demand_at, opening, last, increment)
+        closing = last if last > opening + PRICE_TOLERANCE else opening
     else:
         served = dict.fromkeys(demand_at, supply_mwh / demand if excess else 1.0)
 
@@ -80,10 +91,10 @@ def clear_clock(
     allocations, unallocated_mwh = _allocate(steps, served, left_mwh)
     return Clock(
         supply_mwh=supply_mwh,
-        opening_usd_mwh=opening_usd_mwh,
-        closing_usd_mwh=closing,
-        delta_usd_mwh=closing - opening_usd_mwh if delta_usd_mwh is None else delta_usd_mwh,
-        delta_imposed=delta_usd_mwh is not None,
+        opening=opening,
+        closing=closing,
+        delta=closing - opening if delta is None else delta,
+        delta_imposed=delta is not None,
         allocations=allocations,
         unallocated_mwh=unallocated_mwh,
         rounds=tuple(rounds),
@@ -93,18 +104,16 @@ def clear_clock(
 def _demand_by_limit(steps: Sequence[DemandStep]) -> dict[float, float]:
     """The demand at each limit price, in rising order of price."""
     total, demand_at = 0.0, {}
-    for step in sorted(steps, key=lambda step: (step.limit_usd_mwh, step.energy_mwh), reverse=True):
+    for step in sorted(steps, key=lambda step: (step.limit, step.energy_mwh), reverse=True):
         total += step.energy_mwh
-        demand_at[step.limit_usd_mwh] = total
+        demand_at[step.limit] = total
     return dict(reversed(demand_at.items()))
 
 
 def _rounds(
     demand_at: dict[float, float], opening: float, last_limit: float, increment: float
 ) -> list[Round]:
-    leaves_after = {
-        limit: floor((limit - opening + PRICE_TOLERANCE_USD_MWH) / increment) + 1 for limit in demand_at
-    }
+    leaves_after = {limit: floor((limit - opening + PRICE_TOLERANCE) / increment) + 1 for limit in demand_at}
     final = leaves_after[last_limit]
     rises = range(final + 1) if final < MAX_ROUNDS_KEPT else sorted({0, *leaves_after.values()})
     limits, rounds = list(reversed(demand_at)), []
@@ -127,7 +136,7 @@ def _allocate(
     total_exposed_mwh = fsum(exposed_mwh.values())
     allocations = []
     for buyer, own in sorted(by_buyer.items()):
-        bought = fsum(step.energy_mwh * served.get(step.limit_usd_mwh, 0.0) for step in own)
+        bought = fsum(step.energy_mwh * served.get(step.limit, 0.0) for step in own)
         compulsory = left_mwh * (exposed_mwh[buyer] / total_exposed_mwh) if total_exposed_mwh else 0.0
         allocations.append(Allocation(buyer, bought + compulsory, compulsory))
     return tuple(allocations), 0.0 if total_exposed_mwh else left_mwh

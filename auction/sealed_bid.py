@@ -7,34 +7,37 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 from operator import attrgetter
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from auction.bids import TOLERANCE, Award, Bid
 from energia_base.errors import AuctionError, require_amount, require_choice
+from energia_base.money import Alias, Kind, with_money
 
 MARGINAL_RULES = ("reject", "split", "accept")
 PRICING_RULES = ("pay-as-bid", "uniform")
 
 
+@with_money
 @dataclass(frozen=True)
 class SaleRules:
     """What the regulator sets: a target, a reserve price or both, and how the last bid is treated."""
 
     target_mwh: float | None = None
-    reserve_price_usd_mwh: float | None = None
+    reserve_price: Annotated[float | None, Kind.PRICE] = None
     marginal: str = "reject"
     renewable_share: float = 0.0
     pricing: str = "pay-as-bid"
 
     def __post_init__(self) -> None:
-        if self.target_mwh is None and self.reserve_price_usd_mwh is None:
+        if self.target_mwh is None and self.reserve_price is None:
             raise AuctionError("The auction needs a target energy, a reserve price, or both.")
         if self.target_mwh is not None:
             require_amount(self.target_mwh, "The target energy", positive=True)
-        if self.reserve_price_usd_mwh is not None:
-            require_amount(self.reserve_price_usd_mwh, "The reserve price", positive=True)
+        if self.reserve_price is not None:
+            require_amount(self.reserve_price, "The reserve price", positive=True)
         require_choice(self.marginal, MARGINAL_RULES, "rule for the marginal bid")
         require_choice(self.pricing, PRICING_RULES, "pricing rule")
         if not 0 <= self.renewable_share <= 1:
@@ -46,18 +49,34 @@ class SaleRules:
             raise AuctionError("A share kept for renewables needs a target energy.")
 
     def admits(self, bid: Bid) -> bool:
-        return bid.new_plant and bid.price_usd_mwh < (self.reserve_price_usd_mwh or inf)
+        return bid.new_plant and bid.price < (self.reserve_price or inf)
+
+    if TYPE_CHECKING:
+        reserve_price_usd_mwh = Alias[float | None]()
+
+        def __init__(
+            self,
+            target_mwh: float | None = None,
+            reserve_price_usd_mwh: float | None = None,
+            marginal: str = "reject",
+            renewable_share: float = 0.0,
+            pricing: str = "pay-as-bid",
+        ) -> None: ...
+
+    if TYPE_CHECKING:
+        paid_usd_mwh = Alias[NDArray[np.float64]]()
 
 
+@with_money
 @dataclass(frozen=True, eq=False)
 class Sale:
-    """The result. `order` ranks the bids; `awarded_mwh` and `paid_usd_mwh` follow that ranking."""
+    """The result. `order` ranks the bids; `awarded_mwh` and `paid` follow that ranking."""
 
     rules: SaleRules
     bids: tuple[Bid, ...]
     order: NDArray[np.intp]
     awarded_mwh: NDArray[np.float64]
-    paid_usd_mwh: NDArray[np.float64]
+    paid: Annotated[NDArray[np.float64], Kind.PRICE]
 
     @cached_property
     def merit_order(self) -> tuple[Bid, ...]:
@@ -65,7 +84,7 @@ class Sale:
 
     @cached_property
     def awards(self) -> tuple[Award, ...]:
-        results = zip(self.order.tolist(), self.paid_usd_mwh.tolist(), self.awarded_mwh.tolist(), strict=True)
+        results = zip(self.order.tolist(), self.paid.tolist(), self.awarded_mwh.tolist(), strict=True)
         return tuple(
             Award(self.bids[position], price, energy) for position, price, energy in results if energy
         )
@@ -75,11 +94,11 @@ class Sale:
         return float(self.awarded_mwh.sum())
 
     @property
-    def mean_price_usd_mwh(self) -> float | None:
+    def mean_price(self) -> float | None:
         """Weighted by energy; None when nothing was awarded."""
-        return (
-            float((self.paid_usd_mwh * self.awarded_mwh).sum()) / self.energy_mwh if self.energy_mwh else None
-        )
+        return float((self.paid * self.awarded_mwh).sum()) / self.energy_mwh if self.energy_mwh else None
+
+    mean_price_usd_mwh = mean_price
 
     def require_awards(self) -> None:
         """Say why nothing was awarded, if that is so."""
@@ -92,10 +111,10 @@ class Sale:
             raise AuctionError("Nothing was awarded: no bid is from a new plant.")
         if not self.rules.admits(new[0]):
             raise AuctionError(
-                "Nothing was awarded: no bid is under the reserve price of {reserve_price_usd_mwh:g} USD/MWh. "
-                "The lowest is {price_usd_mwh:g}.",
-                reserve_price_usd_mwh=self.rules.reserve_price_usd_mwh,
-                price_usd_mwh=new[0].price_usd_mwh,
+                "Nothing was awarded: no bid is under the reserve price of {reserve_price:g} USD/MWh. "
+                "The lowest is {price:g}.",
+                reserve_price=self.rules.reserve_price,
+                price=new[0].price,
             )
         raise AuctionError(
             "Nothing was awarded: the cheapest bid, {energy_mwh:,.0f} MWh from {bidder}, is larger than the "
@@ -109,7 +128,7 @@ class Sale:
 
 def clear_sealed_bid(bids: Sequence[Bid], rules: SaleRules) -> Sale:
     """Accept bids in merit order: by price, then larger energy, then name."""
-    price = np.fromiter(map(attrgetter("price_usd_mwh"), bids), float, len(bids))
+    price = np.fromiter(map(attrgetter("price"), bids), float, len(bids))
     energy = np.fromiter(map(attrgetter("energy_mwh"), bids), float, len(bids))
     order = _merit_order(bids, price, energy)
     energy = energy[order]

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from auction.bids import Bid, DemandStep
 from auction.clock import Clock, clear_clock
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
 from energia_base.errors import require_amount
+from energia_base.money import Alias, Price, with_money
 
 
+@with_money
 @dataclass(frozen=True)
 class Auctions:
     sale: Sale
     clock: Clock
-    cere_usd_mwh: float
+    cere: Price
+
+    if TYPE_CHECKING:
+        cere_usd_mwh = Alias[float]()
 
 
 def clear_auctions(
@@ -31,11 +37,11 @@ def clear_auctions(
     require_amount(cere_usd_mwh, "CERE")
     sale = clear_sealed_bid(bids, rules)
     sale.require_awards()
-    opening_usd_mwh = (sale.mean_price_usd_mwh or 0.0) + cere_usd_mwh
+    opening = (sale.mean_price or 0.0) + cere_usd_mwh
     clock = clear_clock(
         steps,
         sale.energy_mwh,
-        opening_usd_mwh,
+        opening,
         increment_usd_mwh=increment_usd_mwh,
         delta_usd_mwh=delta_usd_mwh,
     )

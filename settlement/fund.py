@@ -3,27 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
+from energia_base.money import Alias, Kind, with_money
 from settlement.close import TOLERANCE, YearClose
-from settlement.rules import Array
+from settlement.rules import Amounts, Array
 
 ACCOUNTS = ("delta", "transfers", "withheld")  # in the order in which they pay
 
 
+@with_money
 @dataclass(frozen=True)
 class Fund:
-    """Arrays of (path, year); `inflows_usd` and `accounts_usd` hold one such array per account."""
+    """Arrays of (path, year); `inflows` and `accounts` hold one such array per account."""
 
-    inflows_usd: tuple[Array, ...]
-    claims_usd: Array  # owed to generators in case 2
-    extra_charge_usd: Array
-    accounts_usd: tuple[Array, ...]
+    inflows: Annotated[tuple[Array, ...], Kind.AMOUNT]
+    claims: Amounts  # owed to generators in case 2
+    extra_charge: Amounts
+    accounts: Annotated[tuple[Array, ...], Kind.AMOUNT]
 
     @property
-    def closing_balance_usd(self) -> Array:
-        return self.accounts_usd[0] + self.accounts_usd[1] + self.accounts_usd[2]
+    def closing_balance(self) -> Array:
+        return self.accounts[0] + self.accounts[1] + self.accounts[2]
+
+    closing_balance_usd = closing_balance
+
+    if TYPE_CHECKING:
+        inflows_usd = accounts_usd = Alias[tuple[Array, ...]]()
+        claims_usd = extra_charge_usd = Alias[Array]()
 
 
 def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 1.0) -> Fund:
@@ -31,11 +40,11 @@ def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 
 
     `collected` is the share of buyers' bills that is paid, by (year, 1): the fund never gets the rest.
     """
-    transfer = close.transfer_usd
+    transfer = close.transfer
     inflows = [
-        close.delta_usd(delta_usd_mwh) * collected,
+        close.premium(delta_usd_mwh) * collected,
         np.maximum(transfer, 0.0),
-        close.withheld_usd * collected,
+        close.withheld * collected,
     ]
     claims = np.maximum(-transfer, 0.0)
     total_inflows = tuple(inflow.sum(axis=-1) for inflow in inflows)
@@ -55,11 +64,11 @@ def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 
     return Fund(total_inflows, total_claims, extra * (extra > TOLERANCE * total_claims), tuple(accounts))
 
 
-def smallest_delta_usd_mwh(close: YearClose, collected: Array | float = 1.0) -> Array:
+def smallest_delta(close: YearClose, collected: Array | float = 1.0) -> Array:
     """For each path, the lowest delta with which demand never gets an extra charge."""
     deficit, per_delta = (
-        -close.transfer_usd - close.withheld_usd * collected,
-        close.delta_usd(1.0) * collected,
+        -close.transfer - close.withheld * collected,
+        close.premium(1.0) * collected,
     )
     if close.rules.fund == "shared":
         deficit, per_delta = deficit.sum(axis=-1).cumsum(axis=1), per_delta.sum(axis=-1).cumsum(axis=1)
@@ -68,26 +77,24 @@ def smallest_delta_usd_mwh(close: YearClose, collected: Array | float = 1.0) -> 
     return needed.max(axis=tuple(range(1, needed.ndim)))
 
 
-def unpaid_usd(close: YearClose, delta_usd_mwh: float, collected: Array) -> Array:
+def unpaid(close: YearClose, delta: float, collected: Array) -> Array:
     """What each generator loses when buyers pay only `collected` of their bills, by (year, 1).
 
     It loses that part of its payment and, pro rata to its claim in case 2, of any extra charge.
     """
-    claims = np.maximum(-close.transfer_usd, 0.0)
+    claims = np.maximum(-close.transfer, 0.0)
     if close.rules.fund == "separate":
-        charged = np.maximum(claims - close.delta_usd(delta_usd_mwh) * collected, 0.0)
+        charged = np.maximum(claims - close.premium(delta) * collected, 0.0)
     else:
-        fund = run_fund(close, delta_usd_mwh, collected)
-        charged = (
-            claims * (fund.extra_charge_usd / np.where(fund.claims_usd > 0, fund.claims_usd, 1.0))[..., None]
-        )
-    return (close.payment_usd + charged) * (1 - collected)
+        fund = run_fund(close, delta, collected)
+        charged = claims * (fund.extra_charge / np.where(fund.claims > 0, fund.claims, 1.0))[..., None]
+    return (close.payment + charged) * (1 - collected)
 
 
-def _pay(claims_usd: Array, accounts_usd: list[Array]) -> Array:
+def _pay(claims: Array, accounts: list[Array]) -> Array:
     """Draw the claims from the accounts in order, in place, and return what is left unpaid."""
-    for account in accounts_usd:
-        taken = np.minimum(account, claims_usd)
+    for account in accounts:
+        taken = np.minimum(account, claims)
         account -= taken
-        claims_usd = claims_usd - taken
-    return claims_usd
+        claims = claims - taken
+    return claims

@@ -7,15 +7,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from energia_base.errors import AuctionError
-from settlement.rules import Array, Rules
+from energia_base.money import Alias, with_money
+from settlement.rules import Amounts, Array, Rules
 
 
+@with_money
 @dataclass(frozen=True)
 class Ledger:
     """Arrays of (period, contract). A period is an hour, or a month or year after `summed`."""
@@ -25,14 +28,17 @@ class Ledger:
     generation_mwh: Array
     delivered_mwh: Array  # what buyers are billed for: the commitment, under mean energy
     paid_mwh: Array  # what the generator is paid for
-    spot_balance_usd: Array
+    spot_balance: Amounts
 
     def summed(self, unit: str) -> Ledger:
         """Sums by month ("M") or year ("Y")."""
         first = period_starts(self.starts, unit)
-        arrays = (self.hours, self.generation_mwh, self.delivered_mwh, self.paid_mwh, self.spot_balance_usd)
+        arrays = (self.hours, self.generation_mwh, self.delivered_mwh, self.paid_mwh, self.spot_balance)
         starts = pd.DatetimeIndex(self.starts.to_numpy()[first].astype(f"datetime64[{unit}]").astype("M8[s]"))
         return Ledger(starts, *(np.add.reduceat(array, first) for array in arrays))
+
+    if TYPE_CHECKING:
+        spot_balance_usd = Alias[Array]()
 
 
 def period_starts(times: pd.DatetimeIndex, unit: str) -> NDArray[np.intp]:
@@ -49,10 +55,21 @@ def generation_block_shares(times: pd.DatetimeIndex, generation_mwh: Array, rule
     return sums / sums.sum(axis=0)
 
 
-def paid_within_year_mwh(generation_mwh: Array, committed_mwh: Array) -> Array:
-    """The increments of min(generation to date, commitment to date): a surplus makes up a past shortfall."""
-    to_date = np.minimum(generation_mwh.cumsum(axis=0), committed_mwh.cumsum(axis=0))
+def paid_within_year_mwh(generation_mwh: Array, delivered_mwh: Array, rules: Rules) -> Array:
+    """The increments of what the product pays for to date."""
+    to_date = rules.terms.paid_to_date_mwh(generation_mwh.cumsum(axis=0), delivered_mwh.cumsum(axis=0))
     return np.diff(to_date, axis=0, prepend=0.0)
+
+
+def committed_by_hour_mwh(
+    times: pd.DatetimeIndex, energy_mwh: Array, rules: Rules, block_shares: Array | None = None
+) -> Array:
+    """Each annual commitment over the hours, as (hour, contract): flat, or by `block_shares`."""
+    days = 365.0 + times.is_leap_year if rules.spread == "hours" else 12.0 * times.days_in_month.to_numpy()
+    committed = energy_mwh / (24 * days[:, None])
+    if block_shares is not None:
+        committed *= (block_shares / rules.flat_shares)[rules.block_of_hour[times.hour]]
+    return committed
 
 
 def hourly_ledger(
@@ -72,25 +89,16 @@ def hourly_ledger(
     """
     year_starts = period_starts(times, "Y")
     _check(times, year_starts, generation_mwh, spot_usd_mwh, commitment_spot_usd_mwh)
-    if rules.product == "pay-as-generated":
-        delivered = generation_mwh
-    elif rules.product == "merchant":
-        delivered = np.zeros_like(generation_mwh)
-    else:
-        days = (
-            365.0 + times.is_leap_year if rules.spread == "hours" else 12.0 * times.days_in_month.to_numpy()
-        )
-        delivered = energy_mwh / (24 * days[:, None])
-        if rules.product == "pay-as-contracted":
-            if block_shares is None:
-                block_shares = generation_block_shares(times, generation_mwh, rules)
-            delivered *= (24 * block_shares / rules.block_hours[:, None])[rules.block_of_hour[times.hour]]
-
-    paid = delivered
-    if rules.product == "mean-energy":
-        paid = np.empty_like(delivered)
-        for first, end in pairwise([*year_starts, len(times)]):
-            paid[first:end] = paid_within_year_mwh(generation_mwh[first:end], delivered[first:end])
+    if not rules.terms.by_hour_block:
+        block_shares = None
+    elif block_shares is None:
+        block_shares = generation_block_shares(times, generation_mwh, rules)
+    delivered = rules.terms.delivered(
+        generation_mwh, committed_by_hour_mwh(times, energy_mwh, rules, block_shares)
+    )
+    paid = np.empty_like(delivered)
+    for first, end in pairwise([*year_starts, len(times)]):
+        paid[first:end] = paid_within_year_mwh(generation_mwh[first:end], delivered[first:end], rules)
 
     balance = (generation_mwh - delivered) * spot_usd_mwh[:, None]
     if commitment_spot_usd_mwh is not None:

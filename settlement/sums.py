@@ -12,23 +12,19 @@ class YearSums:
     """Arrays of (path, year, contract), (path, year, block) or (path, year, 1)."""
 
     generation_mwh: Array
-    generation_value_usd: Array  # the sum of generation x spot
-    block_spot_usd_mwh: Array  # each block's mean over the year's hours
-    block_monthly_spot_usd_mwh: Array  # the plain mean of each block's twelve monthly means
+    generation_value: Array  # the sum of generation x spot
+    block_spot: Array  # each block's mean over the year's hours
+    block_monthly_spot: Array  # the plain mean of each block's twelve monthly means
     hours: Array
 
-    def mean_spot_usd_mwh(self, rules: Rules) -> Array:
-        return _weighted(self.block_spot_usd_mwh, rules.block_hours[:, None] / 24)
+    def mean_spot(self, rules: Rules) -> Array:
+        return _weighted(self.block_spot, rules.flat_shares)
 
-    def spot_balance_usd(self, energy_mwh: Array, block_shares: Array, rules: Rules) -> Array:
-        """The sum over the year's hours of (generation - delivered) x spot."""
-        if rules.product == "pay-as-generated":
-            return 0.0 * self.generation_value_usd
-        if rules.product == "merchant":
-            return self.generation_value_usd
-        spot = self.block_spot_usd_mwh if rules.spread == "hours" else self.block_monthly_spot_usd_mwh
-        shares = block_shares if rules.product == "pay-as-contracted" else rules.block_hours[:, None] / 24
-        return self.generation_value_usd - _weighted(spot, shares) * energy_mwh
+    def delivered_value(self, energy_mwh: Array, block_shares: Array, rules: Rules) -> Array:
+        """The sum over the year's hours of what is delivered x spot."""
+        spot = self.block_spot if rules.spread == "hours" else self.block_monthly_spot
+        shares = block_shares if rules.terms.by_hour_block else rules.flat_shares
+        return rules.terms.delivered(self.generation_value, _weighted(spot, shares) * energy_mwh)
 
 
 def _weighted(block_values: Array, shares: Array) -> Array:

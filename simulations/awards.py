@@ -10,6 +10,7 @@ import pandas as pd
 
 from auction import Auctions, Bid, Contract, DemandStep, clear_auctions
 from energia_base.errors import InputError
+from energia_base.money import DOLLARS, Alias, Money
 from resources.hours import month_of
 from settlement import Ledger, Rules, Statement, hourly_ledger
 from settlement.indexation import INDEX_MONTH, index_factors
@@ -32,6 +33,10 @@ class Deal:
     plants: tuple[Plant, ...]
     plant_shares: tuple[float, ...]
     contracts: tuple[Contract, ...]
+
+    @property
+    def money(self) -> Money:
+        return DOLLARS
 
     @property
     def rules(self) -> Rules:
@@ -63,7 +68,7 @@ class Deal:
         )
 
     @cached_property
-    def spot_usd_mwh(self) -> Array:
+    def spot(self) -> Array:
         spot = self.portfolio.spot_usd_mwh.to_numpy()
         if self.scenario.history.spot_model == "observed":
             return spot
@@ -71,6 +76,8 @@ class Deal:
 
         cere = self.portfolio.inputs.monthly["cere_usd_mwh"].reindex(month_of(self.times)).to_numpy()
         return lowered_spot_usd_mwh(spot, self.generation_mwh.sum(axis=1), cere)
+
+    spot_usd_mwh = Alias[Array]("spot")
 
     @cached_property
     def block_shares(self) -> Array:
@@ -82,11 +89,11 @@ class Deal:
         return shares
 
     def ledger(self) -> Ledger:
-        shares = self.block_shares if self.rules.product == "pay-as-contracted" else None
+        shares = self.block_shares if self.rules.terms.by_hour_block else None
         return hourly_ledger(
             self.times,
             self.generation_mwh,
-            self.spot_usd_mwh,
+            self.spot,
             self.energy_mwh,
             self.rules,
             block_shares=shares,
@@ -102,7 +109,7 @@ class Deal:
             scenario.contract,
             scenario.reliability,
         )
-        return Statement(ledger or self.ledger(), self.contracts, self.rules, prices)
+        return Statement(ledger or self.ledger(), self.contracts, self.rules, prices, self.money)
 
 
 def demand_steps(scenario: Scenario) -> list[DemandStep]:

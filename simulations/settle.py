@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 
 from auction import Contract
 from energia_base.errors import DataError, InputError
+from energia_base.fingerprint import fingerprint
 from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import load_baseline
@@ -54,7 +54,7 @@ def settle_hourly(
         raise InputError(
             "Give {count} block shares, none negative, that add up to 1.", count=len(rules.block_starts)
         )
-    if shares is not None and rules.product != "pay-as-contracted":
+    if shares is not None and not rules.terms.by_hour_block:
         raise InputError("Block shares apply only to the product pay-as-contracted.")
     elsewhere = frame.get("commitment_spot_usd_mwh")
     ledger = hourly_ledger(
@@ -126,9 +126,7 @@ def settle_file(
     settled = np.concatenate(
         [frame.to_numpy().ravel(), np.ravel(prices.factor), np.ravel(prices.cxc_usd_mwh)]
     )
-    return SettledFile(
-        statement, list(dict.fromkeys(notes)), hashlib.sha256(settled.tobytes()).hexdigest()[:16]
-    )
+    return SettledFile(statement, list(dict.fromkeys(notes)), fingerprint(settled.tobytes()))
 
 
 def _priced_elsewhere(

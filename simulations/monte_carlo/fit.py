@@ -40,21 +40,21 @@ def fit_world(deal: Deal) -> World:
     settings, stress, years = scenario.monte_carlo, scenario.stress, scenario.contract.term_years
     first_hours, days = period_starts(deal.times, "M"), months.days_in_month.to_numpy(dtype=float)
     deflator = index_factors(monthly["ppi"], months.year.tolist(), scenario.contract.base_year, PPI_NAME)
-    spot, rules = deal.spot_usd_mwh, deal.rules
+    spot, rules = deal.spot, deal.rules
 
     by_hour_of_day = np.add.reduceat(spot.reshape(-1, 24), first_hours // 24)
     block_sums = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
-    level, line_usd_mwh = Level(1.0, 0.0, 0.0), np.ones(len(months))
+    level, line = Level(1.0, 0.0, 0.0), np.ones(len(months))
     if settings.sampling == "runs":
         log_line = _log_line(months, by_hour_of_day.mean(axis=1) / days / deflator)
-        line_usd_mwh = np.exp(log_line)
+        line = np.exp(log_line)
         level = Level(
             settings.level_usd_mwh or float(np.exp(log_line.mean())),
             float(log_line.std()) if settings.level_log_sd is None else settings.level_log_sd,
             settings.level_persistence,
         )
     value = np.add.reduceat(deal.generation_mwh * spot[:, None], first_hours)
-    priced = np.hstack([value, block_sums, block_sums / days[:, None]]) / (deflator * line_usd_mwh)[:, None]
+    priced = np.hstack([value, block_sums, block_sums / days[:, None]]) / (deflator * line)[:, None]
     cere = monthly["cere_usd_mwh"].reindex(months).to_numpy() / deflator
     oni = monthly["oni"].reindex(months).to_numpy().reshape(-1, 12)
     run_months = settings.run_months if settings.sampling == "runs" else None
@@ -80,24 +80,24 @@ def fit_world(deal: Deal) -> World:
     )
 
 
-def _log_line(months: pd.DatetimeIndex, mean_usd_mwh: Array) -> Array:
-    if (mean_usd_mwh <= 0).any():
-        month = months[int(np.argmax(mean_usd_mwh <= 0))]
+def _log_line(months: pd.DatetimeIndex, mean: Array) -> Array:
+    if (mean <= 0).any():
+        month = months[int(np.argmax(mean <= 0))]
         raise InputError(
             "The mean spot price of {month:%Y-%m} is not above zero, so no price level can be fitted.",
             month=month,
         )
     time = (12 * months.year + months.month).to_numpy(dtype=float)
-    return np.polynomial.Polynomial.fit(time, np.log(mean_usd_mwh), 1)(time)
+    return np.polynomial.Polynomial.fit(time, np.log(mean), 1)(time)
 
 
 def design_of(deal: Deal, with_finance: bool = True) -> Design:
     scenario, rules, monthly = deal.scenario, deal.rules, deal.portfolio.inputs.monthly
     contract, reliability, stress = scenario.contract, scenario.reliability, scenario.stress
-    cxc_usd_mwh = 0.0
+    cxc = 0.0
     if reliability.price_usd_mwh:
         to_base = index_factors(monthly["ppi"], [contract.base_year], reliability.base_year, PPI_NAME)
-        cxc_usd_mwh = reliability.price_usd_mwh * float(to_base[0])
+        cxc = reliability.price_usd_mwh * float(to_base[0])
 
     index_changes = trm_changes = None
     if contract.index != "us-ppi":
@@ -110,18 +110,16 @@ def design_of(deal: Deal, with_finance: bool = True) -> Design:
     unpaid_share = deal.buyer_shares.get(stress.default_buyer or "", 0.0)
     terms = Terms(
         # Delta reaches generators only through the extra charges that a buyer leaves unpaid.
-        rules=replace(
-            rules, guarantee_months=0.0, delta_usd_mwh=rules.delta_usd_mwh if unpaid_share else 0.0
-        ),
+        rules=replace(rules, guarantee_months=0.0, delta=rules.delta if unpaid_share else 0.0),
         contracts=deal.contracts,
-        block_shares=tuple(map(tuple, deal.block_shares)) if rules.product == "pay-as-contracted" else (),
-        cxc_usd_mwh=cxc_usd_mwh,
+        block_shares=tuple(map(tuple, deal.block_shares)) if rules.terms.by_hour_block else (),
+        cxc=cxc,
         index_log_changes=index_changes,
         trm_log_changes=trm_changes,
         unpaid_share=unpaid_share,
         unpaid_from_year=stress.default_from_year,
     )
-    return Design(terms, rules.delta_usd_mwh, rules.guarantee_months, _costs(deal) if with_finance else None)
+    return Design(terms, rules.delta, rules.guarantee_months, _costs(deal) if with_finance else None)
 
 
 def financing_of(deal: Deal) -> Financing:
@@ -131,7 +129,7 @@ def financing_of(deal: Deal) -> Financing:
 
 
 def _costs(deal: Deal) -> Costs:
-    def total_usd(key: str) -> tuple[float, ...]:
+    def total(key: str) -> tuple[float, ...]:
         own = [getattr(plant, key) for plant in deal.plants]
         per_kw = [
             getattr(deal.scenario.finance, f"{plant.technology}_{key}") if cost is None else cost
@@ -139,7 +137,7 @@ def _costs(deal: Deal) -> Costs:
         ]
         return tuple(1000 * deal.capacity_mw * per_kw)
 
-    return Costs(total_usd("capex_usd_kw"), total_usd("opex_usd_kw_year"), financing_of(deal))
+    return Costs(total("capex_usd_kw"), total("opex_usd_kw_year"), financing_of(deal))
 
 
 def _log_changes(series: pd.Series, deal: Deal, name: str) -> Array:

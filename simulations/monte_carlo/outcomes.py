@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from auction import Contract
 from settlement import Rules, close_year, run_fund
 from settlement.finance.appraisal import Financing, appraise
-from settlement.fund import smallest_delta_usd_mwh, unpaid_usd
+from settlement.fund import smallest_delta, unpaid
 from settlement.indexation import INDEX_MONTH
 from settlement.rules import Array
 from simulations.monte_carlo.paths import Paths, World
@@ -32,7 +32,7 @@ class Terms:
     rules: Rules
     contracts: tuple[Contract, ...]
     block_shares: tuple[tuple[float, ...], ...]
-    cxc_usd_mwh: float
+    cxc: float
     index_log_changes: (
         tuple[float, ...] | None
     )  # of the contract's index over the US PPI, by month of history
@@ -43,8 +43,8 @@ class Terms:
 
 @dataclass(frozen=True)
 class Costs:
-    capex_usd: tuple[float, ...]
-    opex_usd_year: tuple[float, ...]
+    capex: tuple[float, ...]
+    opex: tuple[float, ...]
     financing: Financing
 
 
@@ -60,14 +60,14 @@ class Group:
 @dataclass(frozen=True)
 class Design:
     terms: Terms
-    delta_usd_mwh: float
+    delta: float
     guarantee_months: float
     costs: Costs | None
 
     def groups(self) -> list[Group]:
         groups = [
             Group(self.terms, "generators"),
-            Group(self.terms, "demand", (self.delta_usd_mwh,)),
+            Group(self.terms, "demand", (self.delta,)),
             Group(self.terms, "guarantee", (self.guarantee_months,)),
         ]
         return groups + [Group(self.terms, "finance", (self.guarantee_months, self.costs))] * bool(self.costs)
@@ -87,19 +87,20 @@ class Settled:
 
     def __init__(self, paths: Paths, terms: Terms) -> None:
         self.paths, self.terms = paths, terms
-        self.energy_mwh, self.price_usd_mwh, self.firm_mw = np.array(
-            [(contract.energy_mwh, contract.price_usd_mwh, contract.firm_mw) for contract in terms.contracts]
+        self.energy_mwh, self.price, self.firm_mw = np.array(
+            [(contract.energy_mwh, contract.price, contract.firm_mw) for contract in terms.contracts]
         ).T
         sums = paths.sums
-        self.spot_usd_mwh = sums.mean_spot_usd_mwh(terms.rules)
+        self.spot = sums.mean_spot(terms.rules)
         self.close = close_year(
             sums.generation_mwh,
-            sums.spot_balance_usd(self.energy_mwh, np.array(terms.block_shares), terms.rules),
+            sums.generation_value
+            - sums.delivered_value(self.energy_mwh, np.array(terms.block_shares), terms.rules),
             self.energy_mwh,
-            self.price_usd_mwh,
+            self.price,
             terms.rules,
             price_factor=self._price_factor(),
-            cxc_usd=np.multiply(paths.running_hours, self.firm_mw * terms.cxc_usd_mwh, order="F"),
+            cxc_usd=np.multiply(paths.running_hours, self.firm_mw * terms.cxc, order="F"),
         )
 
     def _price_factor(self) -> Array:
@@ -122,85 +123,83 @@ class Settled:
         return 1 - self.terms.unpaid_share * (year >= self.terms.unpaid_from_year)
 
     @cached_property
-    def unpaid_usd(self) -> Array:
+    def unpaid(self) -> Array:
         if not self.terms.unpaid_share:
-            return np.zeros_like(self.spot_usd_mwh)
-        return unpaid_usd(self.close, self.terms.rules.delta_usd_mwh, self.collected)
+            return np.zeros_like(self.spot)
+        return unpaid(self.close, self.terms.rules.delta, self.collected)
 
-    def trust_change_usd(self, delta_usd_mwh: float) -> Array:
+    def trust_change(self, delta: float) -> Array:
         close = self.close
-        return close.transfer_usd + (close.withheld_usd + close.delta_usd(delta_usd_mwh)) * self.collected
+        return close.transfer + (close.withheld + close.premium(delta)) * self.collected
 
     def generators(self) -> Outcomes:
         close = self.close
-        income = _with_total(close.generator_income_usd - self.unpaid_usd)
-        owed, value = close.owed_usd, close.nominal_value_usd
+        income = _with_total(close.generator_income - self.unpaid)
+        owed, value = close.owed, close.nominal_value
         with np.errstate(divide="ignore", invalid="ignore"):
-            months = (
-                12 * np.fmax.reduce(owed / value, axis=1, initial=0.0) * (close.rules.product != "merchant")
-            )
+            months = 12 * np.fmax.reduce(owed / value, axis=1, initial=0.0) * close.rules.terms.sells
         months = np.nan_to_num(months, posinf=np.inf)
         missing_mwh = (self.energy_mwh - close.generation_mwh) * close.short
         return {
             "case_years": np.stack(
                 [(close.case == case).sum(axis=1, dtype=np.uint8) for case in (1, 2, 3, 4)], 2
             ),
-            "annual_income_usd": income.mean(axis=1),
-            "worst_year_income_usd": income.min(axis=1),
-            "guarantee_needed_months": np.column_stack([months, months.max(axis=1)]),
-            "delta_needed_usd_mwh": smallest_delta_usd_mwh(close, self.collected),
-            "annual_spot_usd_mwh": self.spot_usd_mwh[..., 0],
+            "annual_income": income.mean(axis=1),
+            "worst_year_income": income.min(axis=1),
+            "guarantee_needed": np.column_stack([months, months.max(axis=1)]),
+            "delta_needed": smallest_delta(close, self.collected),
+            "annual_spot": self.spot[..., 0],
             "missing_mwh": _total(missing_mwh),
-            "missing_at_spot_usd": _total(missing_mwh * self.spot_usd_mwh),
-            "withheld_usd": _total(close.withheld_usd),
-            "unpaid_usd": _total(self.unpaid_usd),
+            "missing_at_spot": _total(missing_mwh * self.spot),
+            "withheld": _total(close.withheld),
+            "unpaid": _total(self.unpaid),
         }
 
-    def demand(self, delta_usd_mwh: float) -> Outcomes:
-        close, fund = self.close, run_fund(self.close, delta_usd_mwh, self.collected)
-        change, load_mwh = self.trust_change_usd(delta_usd_mwh), self.energy_mwh.sum()
-        spot = self.spot_usd_mwh[..., 0]
+    def demand(self, delta: float) -> Outcomes:
+        close, fund = self.close, run_fund(self.close, delta, self.collected)
+        change, load_mwh = self.trust_change(delta), self.energy_mwh.sum()
+        spot = self.spot[..., 0]
         # Consumers use the committed energy evenly, and trade at spot whatever the contracts do not match.
-        delivered_at_spot = (self.paths.sums.generation_value_usd - close.spot_balance_usd).sum(axis=2)
-        bill = (close.value_usd + close.delta_usd(delta_usd_mwh)).sum(axis=2)
-        bill += close.delivered_mwh.sum(axis=2) * self.paths.cere_usd_mwh[..., 0]
+        delivered_at_spot = (self.paths.sums.generation_value - close.spot_balance).sum(axis=2)
+        bill = (close.value + close.premium(delta)).sum(axis=2)
+        bill += close.delivered_mwh.sum(axis=2) * self.paths.cere[..., 0]
         before_extra = spot + (bill - delivered_at_spot) / load_mwh
-        price = before_extra + fund.extra_charge_usd / load_mwh
+        price = before_extra + fund.extra_charge / load_mwh
         return {
-            "demand_trust_change_usd": _with_total(change.sum(axis=1)),
-            "fund_by_year_usd": fund.closing_balance_usd,
-            "extra_charge_years": (fund.extra_charge_usd > 0).sum(axis=1, dtype=np.uint8),
-            "extra_charge_usd": fund.extra_charge_usd.sum(axis=1),
-            "consumer_price_usd_mwh": price.mean(axis=1),
-            "consumer_worst_year_usd_mwh": price.max(axis=1),
-            "consumer_net_price_usd_mwh": (before_extra - change.sum(axis=2) / load_mwh).mean(axis=1),
-            "spot_price_usd_mwh": spot.mean(axis=1),
-            "consumer_premium_usd_mwh": (price - spot).mean(axis=1),
+            "demand_trust_change": _with_total(change.sum(axis=1)),
+            "fund_by_year": fund.closing_balance,
+            "extra_charge_years": (fund.extra_charge > 0).sum(axis=1, dtype=np.uint8),
+            "extra_charges": fund.extra_charge.sum(axis=1),
+            "consumer_price": price.mean(axis=1),
+            "consumer_worst_year": price.max(axis=1),
+            "consumer_net_price": (before_extra - change.sum(axis=2) / load_mwh).mean(axis=1),
+            "spot_price": spot.mean(axis=1),
+            "consumer_premium": (price - spot).mean(axis=1),
         }
 
     def guarantee(self, months: float) -> Outcomes:
-        drawn, uncovered = self.close.guarantee_use_usd(months)
+        drawn, uncovered = self.close.guarantee_use(months)
         return {
             "drawn_years": _years_with(drawn > 0),
             "exhausted_years": _years_with(uncovered > 0),
-            "guarantee_drawn_usd": _with_total(drawn.sum(axis=1)),
-            "uncovered_usd": _with_total(uncovered.sum(axis=1)),
+            "guarantee_drawn": _with_total(drawn.sum(axis=1)),
+            "uncovered": _with_total(uncovered.sum(axis=1)),
         }
 
     def finance(self, months: float, costs: Costs) -> Outcomes:
         income = self.close.income_curve()
         if self.terms.unpaid_share:
-            income = replace(income, scaled_usd=income.scaled_usd - self.unpaid_usd)
+            income = replace(income, scaled=income.scaled - self.unpaid)
         appraisal = appraise(
             income,
             self.close.generation_mwh,
-            self.close.guarantee_usd(months),
-            self.price_usd_mwh * (np.nan if self.terms.rules.product == "merchant" else 1.0),
-            np.array(costs.capex_usd),
-            np.array(costs.opex_usd_year),
+            self.close.guarantee(months),
+            self.price * (1.0 if self.terms.rules.terms.sells else np.nan),
+            np.array(costs.capex),
+            np.array(costs.opex),
             costs.financing,
         )
-        return vars(appraisal) | {"npv_usd": _with_total(appraisal.npv_usd)}
+        return vars(appraisal) | {"npv": _with_total(appraisal.npv)}
 
 
 def _with_total(values: Array) -> Array:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import TYPE_CHECKING, Annotated
 from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
+from energia_base.money import Alias, Kind, Stem, with_money
 from settlement.rules import Array
 from settlement.sums import YearSums
 from simulations.monte_carlo.chain import Chain
@@ -31,13 +33,17 @@ def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *place)))
 
 
+@with_money
 @dataclass(frozen=True)
 class Level:
     """The price level: its logarithm is a stationary yearly AR(1)."""
 
-    usd_mwh: float  # the geometric mean
+    centre: Annotated[float, Kind.PRICE, Stem("")]  # the geometric mean
     log_sd: float
     persistence: float
+
+    if TYPE_CHECKING:
+        usd_mwh = Alias[float]()
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ class Paths:
         self.months = drawn.reshape(world.years, 12, BLOCK_PATHS)  # positions in history
 
     @cached_property
-    def level_usd_mwh(self) -> Array:
+    def level(self) -> Array:
         """(path, year, 1)."""
         world, level = self.world, self.world.level
         noise = generator(world.seed, Stream.LEVEL, self.block).standard_normal((world.years, BLOCK_PATHS))
@@ -91,9 +97,7 @@ class Paths:
             noise[year] = (
                 level.persistence * noise[year - 1] + np.sqrt(1 - level.persistence**2) * noise[year]
             )
-        return (level.usd_mwh * np.exp(level.log_sd * noise) * world.shocks.spot_by_year[:, None]).T[
-            ..., None
-        ]
+        return (level.centre * np.exp(level.log_sd * noise) * world.shocks.spot_by_year[:, None]).T[..., None]
 
     @cached_property
     def running(self) -> NDArray[np.bool_] | None:
@@ -131,10 +135,10 @@ class Paths:
     @cached_property
     def sums(self) -> YearSums:
         output = self.world.shocks.output_by_year[:, None]
-        return to_sums(self.world, self._totals, self.level_usd_mwh, output, months=12)
+        return to_sums(self.world, self._totals, self.level, output, months=12)
 
     @cached_property
-    def cere_usd_mwh(self) -> Array:
+    def cere(self) -> Array:
         days, cere = (self._totals[..., columns] for columns in self.world.columns()[4:])
         return cere / days
 
@@ -156,15 +160,13 @@ class Paths:
         )
 
 
-def to_sums(
-    world: World, totals: Array, level_usd_mwh: Array, output: Array | float, months: int
-) -> YearSums:
+def to_sums(world: World, totals: Array, level: Array, output: Array | float, months: int) -> YearSums:
     """Totals of the table's rows over `months` months, at a price level and a share of normal output."""
     generation, value, block_sum, block_mean, days, _ = (totals[..., columns] for columns in world.columns())
     return YearSums(
         generation_mwh=generation * output,
-        generation_value_usd=value * (level_usd_mwh * output),
-        block_spot_usd_mwh=block_sum * (level_usd_mwh / days),
-        block_monthly_spot_usd_mwh=block_mean * (level_usd_mwh / months),
+        generation_value=value * (level * output),
+        block_spot=block_sum * (level / days),
+        block_monthly_spot=block_mean * (level / months),
         hours=24 * days,
     )

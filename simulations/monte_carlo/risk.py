@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from math import ceil, sqrt
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from energia_base.money import DOLLARS, Alias, Bad, Kind, Money, Stem, declared, with_money
 from settlement.rules import Array
 from simulations.monte_carlo.outcomes import Outcomes
 from simulations.monte_carlo.paths import Level
@@ -44,17 +45,28 @@ class Chance:
     in_term_error: float | None
 
 
+Gain = Annotated[Spread, Kind.AMOUNT, Bad.LOW]
+Loss = Annotated[Spread, Kind.AMOUNT, Bad.HIGH]
+Cost = Annotated[Spread, Kind.PRICE, Bad.HIGH]
+
+
+@with_money
 @dataclass(frozen=True)
 class Finance:
-    npv_usd: Spread
+    npv: Gain
     npv_negative: float
     irr: Spread | None = None
-    lcoe_usd_mwh: Spread | None = None
+    lcoe: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
     lowest_debt_cover: Spread | None = None
-    bid_for_return_usd_mwh: Spread | None = None
-    bid_for_cover_usd_mwh: Spread | None = None
+    bid_for_return: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
+    bid_for_cover: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
+
+    if TYPE_CHECKING:
+        npv_usd = Alias[Spread]()
+        lcoe_usd_mwh = bid_for_return_usd_mwh = bid_for_cover_usd_mwh = Alias[Spread | None]()
 
 
+@with_money
 @dataclass(frozen=True)
 class ContractRisk:
     """Income is a path's yearly mean or its worst year; other money is summed over the term."""
@@ -62,21 +74,26 @@ class ContractRisk:
     name: str
     case_probabilities: tuple[float, ...]
     case_errors: tuple[float | None, ...]
-    annual_income_usd: Spread
-    worst_year_income_usd: Spread
-    demand_trust_change_usd: Spread
+    annual_income: Gain
+    worst_year_income: Gain
+    demand_trust_change: Gain
     drawn: Chance
     exhausted: Chance
-    guarantee_drawn_usd: Spread
-    uncovered_usd: Spread
+    guarantee_drawn: Loss
+    uncovered: Loss
     smallest_guarantee_months: float | None
     smallest_guarantee_by_tolerance: dict[float, float | None]
     finance: Finance | None
 
+    if TYPE_CHECKING:
+        annual_income_usd = worst_year_income_usd = demand_trust_change_usd = Alias[Spread]()
+        guarantee_drawn_usd = uncovered_usd = Alias[Spread]()
 
+
+@with_money
 @dataclass(frozen=True)
 class Risk:
-    """The Monte Carlo's result, in constant dollars of `base_year`. In `total`, events are "any contract"."""
+    """The Monte Carlo's result, in constant `money`. In `total`, events are "any contract"."""
 
     paths: int
     years: int
@@ -87,22 +104,29 @@ class Risk:
     risk_tolerance: float
     contracts: tuple[ContractRisk, ...]
     total: ContractRisk
-    annual_spot_usd_mwh: Spread
-    fund_by_year_usd: tuple[Spread, ...]
+    annual_spot: Cost
+    fund_by_year: Annotated[tuple[Spread, ...], Kind.AMOUNT]
     extra_charge: Chance
-    extra_charge_usd: Spread
-    smallest_delta_usd_mwh: float | None
+    extra_charges: Annotated[Spread, Kind.AMOUNT, Bad.HIGH, Stem("extra_charge")]
+    smallest_delta: Annotated[float | None, Kind.PRICE]
     smallest_delta_by_tolerance: dict[float, float | None]
-    consumer_price_usd_mwh: Spread
-    consumer_net_price_usd_mwh: Spread
-    consumer_worst_year_usd_mwh: Spread
-    spot_price_usd_mwh: Spread
-    consumer_premium_usd_mwh: Spread
+    consumer_price: Cost
+    consumer_net_price: Cost
+    consumer_worst_year: Cost
+    spot_price: Cost
+    consumer_premium: Cost
     consumer_pays_less: float
     missing_mwh: Spread
-    missing_at_spot_usd: Spread
-    withheld_usd: Spread
-    unpaid_usd: Spread
+    missing_at_spot: Loss
+    withheld: Loss
+    unpaid: Loss
+    money: Money = DOLLARS
+
+    if TYPE_CHECKING:
+        annual_spot_usd_mwh = spot_price_usd_mwh = consumer_price_usd_mwh = Alias[Spread]()
+        consumer_net_price_usd_mwh = consumer_worst_year_usd_mwh = consumer_premium_usd_mwh = Alias[Spread]()
+        extra_charge_usd = missing_at_spot_usd = withheld_usd = unpaid_usd = Alias[Spread]()
+        fund_by_year_usd, smallest_delta_usd_mwh = Alias[tuple[Spread, ...]](), Alias[float | None]()
 
 
 def rank_of(percentile: float, count: int) -> int:
@@ -143,58 +167,55 @@ def _mean_and_error(values: NDArray[Any]) -> tuple[float, float | None]:
     return float(values.mean()), float(values.std(ddof=1)) / sqrt(len(values)) if len(values) > 1 else None
 
 
-def summarise(outcomes: Outcomes, years: int, tolerance: float) -> dict[str, Any]:
+_DECLARED = declared(Finance) | declared(ContractRisk) | declared(Risk)
+_EVENTS = {"drawn_years": "drawn", "exhausted_years": "exhausted", "extra_charge_years": "extra_charge"}
+_SIZED = {
+    "guarantee_needed": ("smallest_guarantee_months", "smallest_guarantee_by_tolerance"),
+    "delta_needed": ("smallest_delta", "smallest_delta_by_tolerance"),
+}
+_BELOW_ZERO = {"npv": "npv_negative", "consumer_premium": "consumer_pays_less"}
+
+
+def summarise(outcomes: Outcomes, years: int, tolerance: float, money: Money) -> dict[str, Any]:
     """One group's outcomes by the names of the fields above: a list where there is one per contract."""
     result: dict[str, Any] = {}
     for name, values in outcomes.items():
+        values = values.ravel("K") if name == "annual_spot" else values
         columns = [values] if values.ndim == 1 else list(np.moveaxis(values, 1, 0))
-        figures: dict[str, list[Any]]
-        if name == "annual_spot_usd_mwh":
-            result[name] = spread(values)
-            continue
+        figures: dict[str, list[Any]] = {}
         if name == "case_years":
             columns.append(values.mean(axis=1))
             pairs = [
                 list(zip(*(_mean_and_error(case / years) for case in c.T), strict=True)) for c in columns
             ]
             figures = {"case_probabilities": [p[0] for p in pairs], "case_errors": [p[1] for p in pairs]}
-        elif name.endswith("_years"):
-            chances = [Chance(*_mean_and_error(c / years), *_mean_and_error(c > 0)) for c in columns]
-            figures = {name.removesuffix("_years"): chances}
-        elif "_needed_" in name:
-            what, unit = name.split("_needed_")
+        elif name in _EVENTS:
+            figures[_EVENTS[name]] = [
+                Chance(*_mean_and_error(c / years), *_mean_and_error(c > 0)) for c in columns
+            ]
+        elif name in _SIZED:
             levels = sorted({0.5, 0.25, 0.1, 0.05, 0.01, tolerance}, reverse=True)
             sized = [{level: smallest_enough(c, level) for level in levels} for c in map(np.sort, columns)]
-            figures = {
-                f"smallest_{what}_by_tolerance": sized,
-                f"smallest_{what}_{unit}": [s[tolerance] for s in sized],
-            }
-        else:
-            # A cost or bid that does not exist is worse than any that does; so is a missing return.
-            missing_as = np.inf if name.endswith("usd_mwh") else -np.inf
-            figures = {name: [spread(column, missing_as) for column in columns]}
-        for source, below_zero in (
-            ("npv_usd", "npv_negative"),
-            ("consumer_premium_usd_mwh", "consumer_pays_less"),
-        ):
-            if name == source:
-                figures[below_zero] = [float((column < -1e-9).mean()) for column in columns]
+            figures = dict(zip(_SIZED[name], ([s[tolerance] for s in sized], sized), strict=True))
+        elif field := _DECLARED.get(name):
+            figures[name] = [spread(money.shown(column, field.kind), field.bad.value) for column in columns]
+        if name in _BELOW_ZERO:
+            figures[_BELOW_ZERO[name]] = [float((column < -1e-9).mean()) for column in columns]
         result |= {key: items[0] if values.ndim == 1 else tuple(items) for key, items in figures.items()}
     return result
 
 
 def assemble(figures: dict[str, Any], names: tuple[str, ...], **about: Any) -> Risk:
     def pick(kind: type, place: int) -> dict[str, Any]:
-        keys = [field.name for field in fields(kind) if field.name in figures]
-        return {key: figures[key][place] for key in keys if place < len(figures[key])}
+        return {key: figures[key][place] for key in declared(kind) if place < len(figures.get(key, ()))}
 
     *contracts, total = (
         ContractRisk(
             name=name,
-            finance=Finance(**pick(Finance, place)) if "npv_usd" in figures else None,
+            finance=Finance(**pick(Finance, place)) if "npv" in figures else None,
             **pick(ContractRisk, place),
         )
         for place, name in enumerate((*names, "All contracts"))
     )
-    shared = {field.name: figures[field.name] for field in fields(Risk) if field.name in figures}
+    shared = {key: figures[key] for key in declared(Risk) if key in figures}
     return Risk(contracts=tuple(contracts), total=total, **shared, **about)

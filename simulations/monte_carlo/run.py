@@ -56,11 +56,15 @@ def run_monte_carlo(
                 done += paths * len(batch.designs)
                 if progress:
                     progress(done, total)
-            figures = {g: summarise(outcomes[g], world.years, settings.risk_tolerance) for g in batch.groups}
+            figures = {
+                g: summarise(outcomes[g], world.years, settings.risk_tolerance, first.money)
+                for g in batch.groups
+            }
             for position, design in batch.designs.items():
                 risk = assemble(
                     {name: value for group in design.groups() for name, value in figures[group].items()},
                     world.plants,
+                    money=first.money,
                     paths=batch.paths,
                     years=world.years,
                     seed=world.seed,

@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from energia_base.errors import InputError
+from energia_base.money import Kind
 from settlement import run_fund
 from settlement.ledger import paid_within_year_mwh
+from settlement.statement import KINDS
 from simulations.awards import Deal
 from simulations.monte_carlo.fit import design_of, fit_world
 from simulations.monte_carlo.outcomes import Outcomes, Settled
@@ -20,13 +22,15 @@ from simulations.monte_carlo.risk import rank_of
 
 # The last column of each is the total over contracts, or the last year.
 MEASURES = {
-    "income": "annual_income_usd",
-    "fund": "fund_by_year_usd",
-    "uncovered": "uncovered_usd",
-    "extra-charge": "extra_charge_usd",
-    "consumer-price": "consumer_price_usd_mwh",
-    "npv": "npv_usd",
+    "income": "annual_income",
+    "fund": "fund_by_year",
+    "uncovered": "uncovered",
+    "extra-charge": "extra_charges",
+    "consumer-price": "consumer_price",
+    "npv": "npv",
 }
+_KINDS = KINDS | dict.fromkeys(("unpaid", "fund_extra_charge", "fund_closing_balance"), Kind.AMOUNT)
+_KINDS["spot"] = Kind.PRICE
 
 
 @dataclass(frozen=True)
@@ -60,33 +64,31 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
     block, path = divmod(number, BLOCK_PATHS)
     paths = Paths(world, block)
     settled = Settled(paths, design.terms)
-    close, fund = settled.close, run_fund(settled.close, rules.delta_usd_mwh, settled.collected)
-    drawn, uncovered = close.guarantee_use_usd(rules.guarantee_months)
+    close, fund = settled.close, run_fund(settled.close, rules.delta, settled.collected)
+    drawn, uncovered = close.guarantee_use(rules.guarantee_months)
     yearly: dict[str, NDArray[Any]] = {
         "case": close.case,
-        "cxc_usd": close.cxc_usd,
-        "unpaid_usd": settled.unpaid_usd,
-        "generator_income_usd": close.generator_income_usd - settled.unpaid_usd,
-        "demand_trust_change_usd": settled.trust_change_usd(rules.delta_usd_mwh),
-        "guarantee_drawn_usd": drawn,
-        "uncovered_usd": uncovered,
-        "fund_extra_charge_usd": fund.extra_charge_usd[..., None],
-        "fund_closing_balance_usd": fund.closing_balance_usd[..., None],
+        "cxc": close.cxc,
+        "unpaid": settled.unpaid,
+        "generator_income": close.generator_income - settled.unpaid,
+        "demand_trust_change": settled.trust_change(rules.delta),
+        "guarantee_drawn": drawn,
+        "uncovered": uncovered,
+        "fund_extra_charge": fund.extra_charge[..., None],
+        "fund_closing_balance": fund.closing_balance[..., None],
     }
     december = np.where(np.arange(12) == 11, 1.0, np.nan)[:, None]
-    years = []
+    years, shares = [], np.array(design.terms.block_shares)
     for year in range(world.years):
-        level = paths.level_usd_mwh[path, year]
+        level = paths.level[path, year]
         sums = to_sums(
             world, paths.month_rows(year)[:, path], level, world.shocks.output_by_year[year], months=1
         )
         share = sums.hours / sums.hours.sum() if rules.spread == "hours" else np.full((12, 1), 1 / 12)
         committed = settled.energy_mwh * share
-        balance = sums.spot_balance_usd(committed, np.array(design.terms.block_shares), rules)
-        delivered = close.delivered_mwh[path, year] * share
-        paid = delivered = sums.generation_mwh if rules.product == "pay-as-generated" else delivered
-        if rules.product == "mean-energy":
-            paid = paid_within_year_mwh(sums.generation_mwh, committed)
+        balance = sums.generation_value - sums.delivered_value(committed, shares, rules)
+        delivered = rules.terms.delivered(sums.generation_mwh, committed)
+        paid = paid_within_year_mwh(sums.generation_mwh, delivered, rules)
         source = deal.portfolio.months[paths.months[year, :, path]]
         columns = {
             "path": number + 1,
@@ -94,14 +96,14 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
             "contract_year": year + 1,
             "month": np.arange(1, 13)[:, None],
             "drawn_from_year": source.year.to_numpy()[:, None],
-            "spot_usd_mwh": sums.mean_spot_usd_mwh(rules),
+            "spot": sums.mean_spot(rules),
             "generation_mwh": sums.generation_mwh,
             "committed_mwh": delivered,
-            "payment_usd": paid
-            * settled.price_usd_mwh
+            "payment": paid
+            * settled.price
             * np.broadcast_to(close.price_factor, close.case.shape)[path, year],
-            "spot_balance_usd": balance,
+            "spot_balance": balance,
         } | {name: values[path, year] * december for name, values in yearly.items()}
         years.append({name: np.broadcast_to(values, committed.shape) for name, values in columns.items()})
-    frame = pd.DataFrame({name: np.vstack([year[name] for year in years]).T.ravel() for name in years[0]})
-    return frame.astype({"case": "Int64"})
+    table = {name: np.vstack([year[name] for year in years]).T.ravel() for name in years[0]}
+    return pd.DataFrame(deal.money.columns(table, _KINDS)).astype({"case": "Int64"})

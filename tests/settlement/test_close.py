@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from settlement import Rules, close_year, run_fund
 from settlement.close import pool
-from settlement.fund import smallest_delta_usd_mwh, unpaid_usd
+from settlement.fund import smallest_delta, unpaid
 from settlement.rules import PRODUCTS, RULEBOOKS
 
 EXAMPLE = [(110, 600), (105, -300), (90, 700), (90, 200), (80, -1500)]
@@ -22,22 +25,15 @@ def flat(values):
     return pytest.approx(np.ravel(values).tolist(), abs=0.005)
 
 
-@pytest.mark.parametrize(
-    ("rulebook", "cases", "incomes", "changes"),
-    [
-        ("study", [1, 2, 3, 3, 4], [5600, 5000, 4500, 4500, 2500], [100, -200, 1300, 800, 1100]),
-        ("proposal", [1, 2, 3, 4, 4], [5600, 5000, 5000, 4700, 2500], [100, -200, 800, 600, 1100]),
-    ],
-)
-def test_worked_example(rulebook, cases, incomes, changes):
-    close = closed(EXAMPLE, rulebook=rulebook)
-    drawn, uncovered = close.guarantee_use_usd(2)
-    assert cases == flat(close.case)
-    assert incomes == flat(close.generator_income_usd)
-    assert changes == flat(close.demand_trust_change_usd(1))
-    assert flat(close.guarantee_usd(2)) == [833.33] * 5
-    assert flat(drawn) == [0, 0, 0, 0, 833.33]
-    assert flat(uncovered) == [0, 0, 0, 0, 666.67]
+# E 100, p 50, delta 1 and a guarantee of 2 months, which is 833.33.
+WORKED_YEARS = pd.read_csv(Path(__file__).with_name("worked_years.csv"))
+
+
+@pytest.mark.parametrize("year", WORKED_YEARS.itertuples(), ids=lambda year: f"row {year.Index + 2}")
+def test_worked_years(year):
+    close = closed([(year.G, year.T)], product=year.product, rulebook=year.rulebook)
+    results = [close.case, close.generator_income, close.demand_trust_change(1), *close.guarantee_use(2)]
+    assert flat(results) == [year.case, year.income, year.trust_change, year.drawn, year.uncovered]
 
 
 def test_worked_example_of_the_fund():
@@ -78,7 +74,7 @@ def test_generators_lose_a_defaulters_share_and_the_fund_gets_only_what_is_paid(
     # A tenth goes unpaid. The first contract claims 1,270; the second is paid 4,000, and 1,000 is withheld.
     # Shared: 180 of delta and 900 withheld leave 190 of extra charge. Separate: 90 of delta leaves 1,180.
     close, collected = closed([(100, -1270), (80, 0)], 2, fund=fund), np.array([[0.9]])
-    assert flat(unpaid_usd(close, 1, collected)) == lost
+    assert flat(unpaid(close, 1, collected)) == lost
     assert flat(run_fund(close, 1, collected).inflows_usd[2]) == [900]
 
 
@@ -86,7 +82,7 @@ years = st.lists(st.tuples(st.floats(0, 200), st.floats(-9000, 9000)), min_size=
 rulebooks, funds = st.sampled_from(RULEBOOKS), st.sampled_from(["shared", "separate"])
 
 
-@given(years, rulebooks, st.sampled_from(PRODUCTS), st.floats(0, 5), st.floats(0, 6))
+@given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0, 5), st.floats(0, 6))
 def test_money_is_conserved(years, rulebook, product, delta, months):
     close = closed(years, 2, rulebook=rulebook, product=product)
     paid_in = close.value_usd + close.delivered_mwh * delta + close.spot_balance_usd
@@ -104,12 +100,12 @@ def test_money_is_conserved(years, rulebook, product, delta, months):
 @given(years, rulebooks, funds)
 def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
     close = closed(years, 2, rulebook=rulebook, fund=fund)
-    delta = smallest_delta_usd_mwh(close).item()
+    delta = smallest_delta(close).item()
     assert run_fund(close, delta + 1e-9).extra_charge_usd.sum() == 0
     assert delta < 0.01 or run_fund(close, delta - 0.01).extra_charge_usd.sum() > 0
 
 
-@given(years, rulebooks, st.sampled_from(PRODUCTS), st.floats(0.1, 3))
+@given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0.1, 3))
 def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio):
     rules = {"rulebook": rulebook, "product": product}
     expected = closed(years, price=50 * ratio, **rules).generator_income_usd

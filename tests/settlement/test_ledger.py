@@ -119,7 +119,7 @@ def test_the_studys_grafica_38():
     )
 
 
-@pytest.mark.parametrize("product", PRODUCTS[:3])
+@pytest.mark.parametrize("product", list(PRODUCTS)[:3])
 def test_producing_exactly_the_commitment_earns_the_contracts_value(product):
     generation = 1000 / (24 * (365 + HOURS.is_leap_year[:, None]))
     annual = settle(

@@ -69,7 +69,7 @@ def test_runs_keep_the_calendar_last_24_months_and_jump_to_a_similar_oni(deal_of
 def test_the_level_is_a_stationary_ar1_with_the_fitted_lines_moments(deal_of):
     deal = deal_of()
     world, line = fit_world(deal), log_detrended_price(deal)[1]
-    level = np.log(np.vstack([Paths(world, block).level_usd_mwh[..., 0] for block in range(5)]))
+    level = np.log(np.vstack([Paths(world, block).level[..., 0] for block in range(5)]))
     assert level.mean(axis=0) == pytest.approx([line.mean()] * 20, abs=0.03)
     assert level.std(axis=0) == pytest.approx([line.std()] * 20, rel=0.05)
     assert np.corrcoef(level[:, 1:].ravel(), level[:, :-1].ravel())[0, 1] == pytest.approx(0.9, abs=0.01)
@@ -103,7 +103,7 @@ def test_a_path_from_sums_equals_settling_its_hours(deal_of, product, spread_ove
     for year in range(0, 20, 3):
         at = np.concatenate([np.flatnonzero(month_of_hour == month) for month in paths.months[year, :, 17]])
         times = pd.date_range("2004" if len(at) == 8784 else "2005", periods=len(at), freq="h")
-        spot = detrended[at] * paths.level_usd_mwh[17, year]
+        spot = detrended[at] * paths.level[17, year]
         ledger = hourly_ledger(
             times, deal.generation_mwh[at], spot, deal.energy_mwh, deal.rules, block_shares=deal.block_shares
         )
@@ -259,9 +259,9 @@ def test_the_exported_path_is_the_percentiles_own(deal_of):
 def test_consumers_pay_price_delta_and_cere_on_an_unchanged_contract(deal_of):
     deal = deal_of({"auction.delta_usd_mwh": 3})
     [(_, risk, outcomes)] = run_monte_carlo([deal])
-    cere = Paths(fit_world(deal), 0).cere_usd_mwh.mean(axis=(1, 2))
-    extra = outcomes["extra_charge_usd"] / 20 / deal.energy_mwh.sum()
-    assert outcomes["consumer_price_usd_mwh"] == pytest.approx(
+    cere = Paths(fit_world(deal), 0).cere.mean(axis=(1, 2))
+    extra = outcomes["extra_charges"] / 20 / deal.energy_mwh.sum()
+    assert outcomes["consumer_price"] == pytest.approx(
         deal.auctions.sale.mean_price_usd_mwh + 3 + cere + extra
     )
     kept = risk.fund_by_year_usd[-1].mean / 20 / deal.energy_mwh.sum()

@@ -189,7 +189,7 @@ def _extra_charges(result: Simulation) -> Phrase:
 
 def _guarantee(result: Simulation) -> Phrase:
     risk, total = result.risk, result.risk.total
-    if result.deal.rules.product == "merchant":
+    if not result.deal.rules.terms.sells:
         return Phrase("A merchant plant promises nothing, and posts none.")
     verdict = Phrase("No") if total.exhausted.in_term > risk.risk_tolerance else Phrase("Too close to call")
     size = Phrase("There are too few paths to size it.")

@@ -8,6 +8,7 @@ from typing import Any
 from energia_base.text import Phrase, joined
 from energia_media.reports.model import Column, Table
 from resources.provenance import Source
+from settlement.products import PRODUCTS
 from simulations.scenario.schema import Scenario
 
 _NAMES = {
@@ -19,12 +20,8 @@ _NAMES = {
     "illustrative": Phrase("illustrative"),
     "study": Phrase("study"),
     "proposal": Phrase("proposal"),
-    "mean-energy": Phrase("mean energy"),
     "mean-energy/study": Phrase("mean energy, study"),
     "mean-energy/proposal": Phrase("mean energy, proposal"),
-    "pay-as-generated": Phrase("pay as generated"),
-    "pay-as-contracted": Phrase("pay as contracted"),
-    "merchant": Phrase("merchant"),
     "pay-as-bid": Phrase("pay as bid"),
     "uniform": Phrase("uniform price"),
 }
@@ -40,7 +37,7 @@ YEAR = Column("year", "Year")
 
 def named(key: str) -> str:
     """One of our own keys, as words."""
-    return _NAMES.get(key, key)
+    return PRODUCTS[key].label if key in PRODUCTS else _NAMES.get(key, key)
 
 
 def millions(key: str, label: str, decimals: int = 1) -> Column:

@@ -129,7 +129,7 @@ def what_if(statement: Statement) -> WhatIf | None:
 
 def rules_sentence(statement: Statement) -> Phrase:
     rules = statement.rules
-    if rules.product == "merchant":
+    if not rules.terms.sells:
         return Phrase(
             "Product: merchant. Nothing is contracted, so the price, delta and guarantee do not apply."
         )

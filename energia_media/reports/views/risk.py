@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from energia_base.text import Phrase
@@ -36,7 +36,7 @@ def contract_rows(risk: Risk) -> list[dict[str, Any]]:
 
 def _flat(value: Any, prefix: str = "") -> dict[str, Any]:
     row: dict[str, Any] = {}
-    for key, item in vars(value).items():
+    for key, item in ((field.name, getattr(value, field.name)) for field in fields(value)):
         row |= _flat(item, f"{prefix}{key}.") if is_dataclass(item) else {prefix + key: item}
     return row
 
@@ -63,7 +63,7 @@ def cases_section(result: Simulation) -> Section:
         "to the demand trust. Case 4: it is short with a loss, which the generator pays. Under the proposal's "
         "rulebook, a short year keeps gains up to its withheld payment, and is case 4 until it reaches it."
     )
-    if result.deal.rules.product != "mean-energy":
+    if not result.deal.rules.terms.rulebooks:
         meaning = "Under this product the cases only describe a year: nothing moves between the trusts."
     columns = [percent(f"case_{case}", labels[case]) for case in numbers]
     errors = [percent(f"case_{case}_error", Phrase("Error of case {case}", case=case), 2) for case in numbers]
