@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isfinite
 from typing import Any, Literal
 
 import pandas as pd
@@ -39,16 +40,23 @@ class Table:
     sheet: str = ""
     total_rows: int = 0  # how many of the last rows are totals, shown in bold
 
+    def by_column(self) -> list[list[Any]]:
+        """The cells, scaled, with None for what is missing."""
+        rows = self.rows
+        return [
+            [
+                cell_value(cell, column.scale)
+                for cell in (
+                    rows[column.key].tolist()
+                    if isinstance(rows, pd.DataFrame)
+                    else [row.get(column.key) for row in rows]
+                )
+            ]
+            for column in self.columns
+        ]
+
     def values(self) -> list[list[Any]]:
-        """The cells row by row, scaled, with None for what is missing."""
-        columns = []
-        for column in self.columns:
-            if isinstance(self.rows, pd.DataFrame):
-                cells = self.rows[column.key].tolist()
-            else:
-                cells = [row.get(column.key) for row in self.rows]
-            columns.append([cell_value(cell, column.scale) for cell in cells])
-        return [list(row) for row in zip(*columns, strict=True)]
+        return [list(row) for row in zip(*self.by_column(), strict=True)]
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,7 @@ class HeatMap:
     decimals: int = 1
 
     def as_table(self) -> Table:
-        corner = Phrase("{rows} \\ {columns}", rows=_ours(self.row_label), columns=_ours(self.column_label))
+        corner = Phrase("{rows} \\ {columns}", rows=ours(self.row_label), columns=ours(self.column_label))
         percent = "%" if self.unit == "%" else ""
         columns = [Column("0", corner)] + [
             Column(
@@ -116,7 +124,7 @@ class HeatMap:
         ]
         title = self.title
         if self.unit and not percent:
-            title = Phrase("{title} ({unit})", title=_ours(title), unit=_ours(self.unit))
+            title = Phrase("{title} ({unit})", title=ours(title), unit=ours(self.unit))
         return Table(title, columns, rows)
 
 
@@ -178,17 +186,20 @@ class Report:
     choices: Choices | None = None  # page only
 
 
-def _ours(label: str) -> Phrase:
+def ours(label: str) -> Phrase:
+    """One of our labels, for a place where a plain string would be the user's own text."""
     return label if isinstance(label, Phrase) else Phrase(label)
 
 
 def cell_value(value: Any, scale: float = 1.0) -> Any:
     """A plain Python value for a cell: numbers scaled, and None for anything missing or infinite."""
+    if type(value) is float:
+        return value / scale if isfinite(value) else None
     if value is None or value is pd.NaT or value is pd.NA:
         return None
     if hasattr(value, "item") and not isinstance(value, str):
         value = value.item()
-    if isinstance(value, float) and not -float("inf") < value < float("inf"):
+    if isinstance(value, float) and not isfinite(value):
         return None
     if scale != 1.0 and isinstance(value, int | float):
         return value / scale

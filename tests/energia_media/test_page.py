@@ -36,6 +36,7 @@ def opened(program):
     assert problems == []
 
 
+@pytest.mark.slow
 def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_path):
     settings = {"monte_carlo.paths": 300, "auction.delta_usd_mwh": 1}
     result = simulate_deal(deal_of(settings))
@@ -63,6 +64,7 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
     page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["en", "es"])
 def test_the_answer_and_its_caveats_print_on_one_page(opened, cli, program, tmp_path, lang):
     assert cli("simulate", "--paths", 300, "--lang", lang, "--out", "r.html").code == 0
@@ -72,6 +74,7 @@ def test_the_answer_and_its_caveats_print_on_one_page(opened, cli, program, tmp_
     assert "".join(page.locator("#s0 p").last.inner_text().split()) in "".join(printed.split())
 
 
+@pytest.mark.slow
 def test_a_name_with_markup_stays_text(opened, cli, tmp_path):
     names = ["</script><script>alert(1)</script>", "<img src=x onerror=alert(2)>", "a' onclick='alert(3)"]
     plants = [

@@ -1,14 +1,17 @@
 import csv
 import shlex
 import subprocess
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
+from xlsxwriter.worksheet import Worksheet
 
 from energia_media.reports.files import save_report
 from energia_media.reports.main_report import main_report
 from energia_media.reports.views import ledgers
+from energia_media.reports.xlsx.cells import Book
 from simulations.simulation import simulate_deal
 
 AWKWARD = ["=1+1", "<script>alert(1)</script>", "[bold]x[/bold]", "@SUM(A1)", "#N/A"]
@@ -31,10 +34,10 @@ def book(path):
     return openpyxl.load_workbook(path)
 
 
-def convert(program, path, kind):
-    office, folder = program("soffice", "libreoffice"), path.parent / "converted"
-    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
-    command = [office, "--headless", profile, "--convert-to", kind, "--outdir", folder, path]
+def convert(program, kind, *paths):
+    office, folder = program("soffice", "libreoffice"), paths[0].parent / "converted"
+    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
+    command = [office, "--headless", profile, "--convert-to", kind, "--outdir", folder, *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=240)
     return folder
 
@@ -42,7 +45,8 @@ def convert(program, path, kind):
 def test_it_opens_on_one_page_then_an_index_of_every_sheet(book, result):
     first = book.active
     assert book.sheetnames[:2] == [first.title, "Index"] and first.title == "Summary"
-    assert (first.page_setup.fitToHeight, len(first._charts)) == (1, 3)
+    assert first.sheet_properties.pageSetUpPr.fitToPage and first.page_setup.fitToHeight in (None, 1)
+    assert len(first._charts) == 3
     text = " ".join(str(cell.value) for cell in first["A"])
     assert f"{result.risk.total.exhausted.in_term:.1%}" in text and "16 years of history" in text
     links = [cell.hyperlink.location for cell in book["Index"]["A"] if cell.hyperlink]
@@ -74,45 +78,69 @@ def test_charts_have_titles_and_labelled_axes(book):
     for chart in charts:
         for part in (chart, chart.x_axis, chart.y_axis):
             assert part.title.tx.rich.p[0].r[0].t
-        assert chart.x_axis.delete is chart.y_axis.delete is False
+        assert not chart.x_axis.delete and not chart.y_axis.delete
 
 
+def test_charts_store_the_numbers_of_their_cells_for_previews(book):
+    for series in (series for sheet in book for chart in sheet._charts for series in chart.series):
+        source = (series.val or series.yVal).numRef
+        name, area = source.f.split("!")
+        cells = [cell.value for [cell] in book[name.strip("'")][area if ":" in area else f"{area}:{area}"]]
+        expected = {place: value for place, value in enumerate(cells) if value is not None}
+        assert {point.idx: float(point.v) for point in source.numCache.pt} == pytest.approx(expected)
+
+
+def test_the_quick_way_to_save_numbers_gives_xlsxwriters_own_bytes(result, tmp_path, monkeypatch):
+    def sheets():
+        save_report(ledgers.report(result.history, [], {}, ""), tmp_path / "r.xlsx")
+        with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
+            return [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+
+    quick = sheets()
+    monkeypatch.setattr(Book, "worksheet_class", Worksheet)
+    assert quick == sheets()
+
+
+@pytest.mark.slow
 def test_no_cell_is_too_narrow_for_its_number(path, program):
-    pdf = convert(program, path, "pdf") / "report.pdf"
+    pdf = convert(program, "pdf", path) / "report.pdf"
     text = subprocess.run([program("pdftotext"), pdf, "-"], capture_output=True, text=True, check=True).stdout
     assert "Who pays" in text.split("\f")[0] and text.split("\f")[1].startswith("Index")
     assert [word for word in ("###", "#NAME", "#VALUE", "#REF", "Err:") if word in text] == []
 
 
-@pytest.mark.parametrize(
-    ("fixed", "delta", "months", "rulebook"),
-    [
-        ({}, 0.0, 0.5, "proposal"),
-        ({"contract.fund": "separate", "contract.rulebook": "proposal"}, 0.5, 3.0, "study"),
-        ({"contract.product": "pay-as-generated"}, 2.0, 1.0, "study"),
-        ({"contract.product": "pay-as-contracted", "contract.currency": "COP"}, 2.0, 1.0, "proposal"),
-    ],
-)
-def test_the_what_if_sheet_follows_the_engine(deal_of, tmp_path, program, fixed, delta, months, rulebook):
-    save_report(ledgers.report(deal_of(fixed).settle(), [], {}, ""), tmp_path / "r.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    book["What if"]["B3"], book["What if"]["B4"], book["What if"]["B5"] = delta, months, rulebook
-    book.save(tmp_path / "r.xlsx")
-    sheet = openpyxl.load_workbook(convert(program, tmp_path / "r.xlsx", "xlsx") / "r.xlsx", data_only=True)[
-        "What if"
-    ]
-    changed = {
-        "auction.delta_usd_mwh": delta,
-        "contract.guarantee_months": months,
-        "contract.rulebook": rulebook,
-    }
-    engine, rows = deal_of(fixed | changed).settle(), list(sheet.values)
-    keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd "
-    keys += "guarantee_usd guarantee_drawn_usd uncovered_usd"
-    expected = engine.annual[keys.split()].to_numpy(dtype=float)
-    assert [row[8:17] for row in rows[25:121]] == [pytest.approx(tuple(row), abs=0.01) for row in expected]
-    expected = engine.fund[["extra_charge_usd", "closing_balance_usd"]].to_numpy()
-    assert [row[5:7] for row in rows[7:23]] == [pytest.approx(tuple(row), abs=0.01) for row in expected]
+WHAT_IFS = [
+    ({}, 0.0, 0.5, "proposal"),
+    ({"contract.fund": "separate", "contract.rulebook": "proposal"}, 0.5, 3.0, "study"),
+    ({"contract.product": "pay-as-generated"}, 2.0, 1.0, "study"),
+    ({"contract.product": "pay-as-contracted", "contract.currency": "COP"}, 2.0, 1.0, "proposal"),
+]
+
+
+@pytest.mark.slow
+def test_libreoffice_recalculates_the_stored_values_and_follows_the_engine(deal_of, tmp_path, program):
+    def values(path):
+        return list(openpyxl.load_workbook(path, data_only=True)["What if"].values)
+
+    for n, (fixed, delta, months, rulebook) in enumerate(WHAT_IFS):
+        save_report(ledgers.report(deal_of(fixed).settle(), [], {}, ""), tmp_path / f"stored{n}.xlsx")
+        book = openpyxl.load_workbook(tmp_path / f"stored{n}.xlsx")
+        book.save(tmp_path / f"same{n}.xlsx")  # openpyxl drops the stored values
+        book["What if"]["B3"], book["What if"]["B4"], book["What if"]["B5"] = delta, months, rulebook
+        book.save(tmp_path / f"changed{n}.xlsx")
+    folder = convert(program, "xlsx", *tmp_path.glob("same*"), *tmp_path.glob("changed*"))
+    for n, (fixed, delta, months, rulebook) in enumerate(WHAT_IFS):
+        stored = values(tmp_path / f"stored{n}.xlsx")
+        assert values(folder / f"same{n}.xlsx") == [pytest.approx(row, abs=0.01) for row in stored]
+        changed = {"contract.guarantee_months": months, "contract.rulebook": rulebook}
+        engine = deal_of(fixed | changed | {"auction.delta_usd_mwh": delta}).settle()
+        rows = values(folder / f"changed{n}.xlsx")
+        keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd "
+        keys += "guarantee_usd guarantee_drawn_usd uncovered_usd"
+        expected = engine.annual[keys.split()].to_numpy(dtype=float)
+        assert [row[8:17] for row in rows[25:121]] == [pytest.approx(tuple(r), abs=0.01) for r in expected]
+        expected = engine.fund[["extra_charge_usd", "closing_balance_usd"]].to_numpy()
+        assert [row[5:7] for row in rows[7:23]] == [pytest.approx(tuple(r), abs=0.01) for r in expected]
 
 
 def test_the_record_is_enough_to_run_it_again(cli):

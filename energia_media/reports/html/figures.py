@@ -32,13 +32,13 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
     traces = []
     for number, (name, values) in enumerate(chart.series.items()):
         trace = {"name": text(language.name(name)), "x": x, "y": [_rounded(value) for value in values]}
-        colour = {"color": "#" + series_colour(number)}
+        colour = {"color": series_colour(number)}
         if chart.kind in ("bar", "stacked"):
             traces.append(trace | {"type": "bar", "marker": colour})
         else:
             mode = "markers" if chart.kind == "scatter" or len(x) == 1 else "lines"
             traces.append(trace | {"type": "scatter", "mode": mode, "line": colour, "marker": colour})
-    axis = {"automargin": True, "gridcolor": "#" + RULE, "zerolinecolor": "#" + MUTED}
+    axis = {"automargin": True, "gridcolor": RULE, "zerolinecolor": MUTED}
     layout = {
         "xaxis": axis
         | {
@@ -59,7 +59,7 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
         "showlegend": len(traces) > 1,
         "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
-        "font": {"family": "system-ui, sans-serif", "size": 11, "color": "#" + MUTED},
+        "font": {"family": "system-ui, sans-serif", "size": 11, "color": MUTED},
         "separators": ",." if language.code == "es" else ".,",
         "dragmode": False,  # so that a finger scrolls the page
     }

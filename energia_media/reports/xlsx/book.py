@@ -2,52 +2,52 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
-
-from openpyxl import Workbook
-from openpyxl.styles import Font
-from openpyxl.worksheet.hyperlink import Hyperlink
-from openpyxl.worksheet.worksheet import Worksheet
 
 from energia_base.errors import InputError
 from energia_base.language import Language
 from energia_base.saving import CREATOR
-from energia_media.reports.model import Column, Report, Section, Table
-from energia_media.reports.style import SERIES_COLOURS
+from energia_media.reports.model import Chart, Column, Report, Section, Table, ours
+from energia_media.reports.style import LINK
+from energia_media.reports.xlsx.cells import Book
 from energia_media.reports.xlsx.charts import ChartData
 from energia_media.reports.xlsx.sheet import SheetWriter
 
 LONG_TABLE_ROWS = 30  # past this a table needs its own sheet, to keep its header in view
 MAX_TABLE_ROWS = 1_000_000  # Excel's sheets end at 1,048,576
+_INDEX = Section("Index", "Index", [])
+_WHAT_IF = Section("What if", "What if: change the yellow cells", [])
+_CHART_DATA = Section("Chart data", "The numbers behind the charts", [])
 
 
 def write_workbook(report: Report, path: Path, language: Language) -> None:
-    book = Workbook()
-    book.remove(book.active)
-    book.properties.title = language.text(report.title)
-    book.properties.creator = CREATOR
-    chart_data = ChartData(_new_sheet(book, "Chart data", language), language)
-    contents: list[tuple[Worksheet, str]] = []
     sections = [part for section in report.sections for part in _split(section)]
-    for section in sections:
-        if report.what_if is not None and section is sections[-1]:
-            from energia_media.reports.xlsx.what_if import TITLE, write_what_if
+    if report.what_if:
+        sections.insert(max(len(sections) - 1, 1), _WHAT_IF)
+    if report.what_if or any(isinstance(block, Chart) for section in sections for block in section.blocks):
+        sections.append(_CHART_DATA)
+    sections.insert(1, _INDEX)
 
-            contents.append((_new_sheet(book, "What if", language), TITLE))
-            write_what_if(contents[-1][0], report.what_if, language)
-        contents.append((_new_sheet(book, section.name, language), section.title))
-        SheetWriter(contents[-1][0], language, chart_data).write(section, first_page=section is sections[0])
-    if chart_data.used:
-        book.move_sheet(chart_data.sheet, len(book.worksheets) - 1)
-        contents.append((chart_data.sheet, "The numbers behind the charts"))
-    else:
-        book.remove(chart_data.sheet)
-    _write_index(book, contents, language, chart_data)
-    book.active = 0
-    book.save(path)
+    file = BytesIO()
+    book = Book(file, language)
+    book.set_properties({"title": language.text(report.title), "author": CREATOR})
+    sheets = [(section, book.new_sheet(section.name)) for section in sections]
+    chart_data = ChartData(book, sheets[-1][1])
+    for section, sheet in sheets:
+        writer = SheetWriter(book, sheet, chart_data)
+        if section is _INDEX:
+            _write_index(writer, [(part, tab.name) for part, tab in sheets if part is not _INDEX])
+        elif section is _WHAT_IF and report.what_if:
+            from energia_media.reports.xlsx.what_if import write_what_if
+
+            write_what_if(writer, section.title, report.what_if)
+        elif section is not _CHART_DATA:
+            writer.write(section, first_page=section is sections[0])
+    book.close()
+    Path(path).write_bytes(file.getvalue())
 
 
 def _split(section: Section) -> Iterator[Section]:
@@ -69,26 +69,13 @@ def _split(section: Section) -> Iterator[Section]:
     if rest:
         yield replace(section, blocks=rest)
     for table in long:
-        yield Section(table.sheet or table.title, table.title, [table])
+        yield replace(section, name=table.sheet or table.title, title=table.title, blocks=[table])
 
 
-def _new_sheet(book: Workbook, name: str, language: Language) -> Worksheet:
-    stem = re.sub(r"[\[\]:*?/\\']", " ", language.text(name))[:31].strip()
-    taken = {title.lower() for title in book.sheetnames}
-    titles = (stem if number == 1 else f"{stem[:27]} {number}" for number in range(1, 1000))
-    return book.create_sheet(next(title for title in titles if title.lower() not in taken))
-
-
-def _write_index(
-    book: Workbook, contents: list[tuple[Worksheet, str]], language: Language, chart_data: ChartData
-) -> None:
-    index = _new_sheet(book, "Index", language)
-    book.move_sheet(index, 2 - len(book.worksheets))
-    rows = [{"sheet": sheet.title, "title": language.text(title)} for sheet, title in contents]
+def _write_index(writer: SheetWriter, contents: list[tuple[Section, str]]) -> None:
+    rows = [{"sheet": name, "title": ours(part.title)} for part, name in contents]
     table = Table("Index", [Column("sheet", "Sheet"), Column("title", "What it holds")], rows)
-    writer = SheetWriter(index, language, chart_data)
-    writer.write(Section("Index", "Index", [table]))
-    for row, (sheet, _) in enumerate(contents, writer.header_rows[0] + 1):
-        cell = index.cell(row, 1)
-        cell.hyperlink = Hyperlink(cell.coordinate, location=f"'{sheet.title}'!A1")
-        cell.font = Font(name="Calibri", size=11, color=SERIES_COLOURS[0], underline="single")
+    writer.write(replace(_INDEX, blocks=[table]))
+    link = writer.book.style({"font_color": LINK, "underline": 1, "valign": "top"})
+    for row, (_, name) in enumerate(contents, writer.header_row + 1):
+        writer.sheet.write_url(row, 0, f"internal:'{name}'!A1", link, name)

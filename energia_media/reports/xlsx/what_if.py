@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from openpyxl.styles import PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.worksheet import Worksheet
+from xlsxwriter.utility import xl_col_to_name
 
-from energia_base.language import Language
-from energia_media.reports.model import Column, WhatIf
+from energia_media.reports.model import Column, WhatIf, ours
 from energia_media.reports.style import INPUT_FILL
 from energia_media.reports.views.common import CONTRACT, YEAR, mwh, price, usd
 from energia_media.reports.views.ledgers import YEAR_CLOSE
@@ -19,7 +15,6 @@ from energia_media.reports.xlsx.sheet import SheetWriter
 from settlement.close import TOLERANCE
 from settlement.rules import RULEBOOKS
 
-TITLE = "What if: change the yellow cells"
 _NOTE = (
     "History's years follow, in current dollars; the other sheets do not change. If the figures are blank, enable "
     "editing. The rulebook is study or proposal."
@@ -54,70 +49,66 @@ _FUND = [
 ]
 
 
-def write_what_if(sheet: Worksheet, what_if: WhatIf, language: Language) -> None:
+def write_what_if(writer: SheetWriter, title: str, what_if: WhatIf) -> None:
     rows, columns = what_if.rows.to_dict("records"), _GIVEN + _COMPUTED
-    years = sorted({row["year"] for row in rows})
-    writer = SheetWriter(sheet, language)
-    writer.set_widths(
-        [min(max(24, *(len(row["contract"]) + 4 for row in rows)), 60)] + [17] * (len(columns) - 1)
-    )
-    writer.paragraph(TITLE, cells.TITLE)
+    years = what_if.rows.groupby("year")
+    longest = max(len(row["contract"]) for row in rows)
+    writer.set_widths([min(max(24, longest + 4), 60)] + [17] * (len(columns) - 1))
+    writer.paragraph(title, cells.TITLE)
     writer.paragraph(_NOTE, cells.NOTE)
-    _inputs(sheet, what_if, language)
-    writer.row = 7
-    first = writer.row + len(years) + 3
-    letters = {column.key: get_column_letter(place) for place, column in enumerate(columns, 1)}
+    _inputs(writer, what_if)
+    first = writer.row + len(years) + 5
+    letters = {column.key: xl_col_to_name(place) for place, column in enumerate(columns)}
     whole = {key: f"${letter}${first}:${letter}${first + len(rows) - 1}" for key, letter in letters.items()}
 
-    def put(layout: list[Column], given: dict[str, Any], formulas: dict[str, str]) -> None:
-        for place, column in enumerate(layout, 1):
-            shape = cells.number_format(column.unit, column.decimals)
+    def put(layout: list[Column], values: dict[str, Any], formulas: dict[str, str]) -> None:
+        """Each formula stores the engine's value, for previews, which do not calculate."""
+        for place, column in enumerate(layout):
+            style, value = cells.number_style(column.unit, column.decimals), values[column.key]
             if column.key in formulas:
-                sheet.cell(writer.row, place, "=" + formulas[column.key]).number_format = shape
+                writer.sheet.write_formula(
+                    writer.row, place, formulas[column.key], writer.book.style(style), value
+                )
             else:
-                cell = cells.put_value(sheet, writer.row, place, given[column.key], language, shape)
-                cell.alignment = cells.LEFT if column.decimals is None else cells.RIGHT
+                writer.put(place, value, style or cells.LEFT)
         writer.row += 1
 
     def put_headers(layout: list[Column]) -> None:
-        writer.headers([language.header(c) for c in layout], [c.decimals is not None for c in layout])
+        writer.row += 1
+        writer.headers([writer.language.header(c) for c in layout], [c.decimals is not None for c in layout])
 
     put_headers(_FUND)
-    for year in years:
-        put(_FUND, {"year": year}, _fund_formulas(whole, writer.row, year == years[0], what_if.shared_fund))
-    writer.row += 1
+    balance = 0.0
+    for number, (year, closed) in enumerate(years):
+        changes = closed["demand_trust_change_usd"]
+        available = changes.sum() + balance * what_if.shared_fund
+        charge = max(-available, 0.0) if what_if.shared_fund else -changes[changes < 0].sum()
+        balance = available + charge
+        values = {column.key: closed[column.key].sum() for column in _SUMMED}
+        values |= {"year": int(year), "extra_charge_usd": charge, "closing_balance_usd": balance}
+        put(_FUND, values, _fund_formulas(whole, writer.row + 1, number == 0, what_if.shared_fund))
     put_headers(columns)
+    formulas = _formulas(what_if.product)
     for row in rows:
-        here = {key: f"{letter}{writer.row}" for key, letter in letters.items()}
-        put(
-            columns,
-            row,
-            {key: text.format(**here, **_INPUTS) for key, text in _formulas(what_if.product).items()},
-        )
-    sheet.auto_filter.ref = f"A{first - 1}:{letters['uncovered_usd']}{writer.row - 1}"
-    sheet.freeze_panes = "A6"
+        here = {key: f"{letter}{writer.row + 1}" for key, letter in letters.items()} | _INPUTS
+        put(columns, row, {key: text.format_map(here) for key, text in formulas.items()})
+    writer.sheet.autofilter(writer.header_row, 0, writer.row - 1, len(columns) - 1)
+    writer.sheet.freeze_panes(5, 0)
     writer.set_up_page()
 
 
-def _inputs(sheet: Worksheet, what_if: WhatIf, language: Language) -> None:
+def _inputs(writer: SheetWriter, what_if: WhatIf) -> None:
     given = {
         "Delta (USD/MWh)": what_if.delta_usd_mwh,
         "Guarantee (months)": what_if.guarantee_months,
         "Rulebook": what_if.rulebook,
     }
-    for row, (label, value) in enumerate(given.items(), 3):
-        cells.put_text(sheet, row, 1, language.text(label), cells.BOLD)
-        cell = cells.put_value(sheet, row, 2, value, language)
-        cell.fill, cell.alignment, cell.border = (
-            PatternFill("solid", fgColor=INPUT_FILL),
-            cells.RIGHT,
-            cells.UNDERLINE,
-        )
-    choices = '"' + ",".join(RULEBOOKS) + '"'
-    sheet.add_data_validation(DataValidation("list", choices, sqref="B5", showErrorMessage=True))
-    sheet.add_data_validation(
-        DataValidation("decimal", "0", operator="greaterThanOrEqual", sqref="B3:B4", showErrorMessage=True)
-    )
+    for label, value in given.items():
+        writer.put(0, ours(label), cells.BOLD)
+        writer.put(1, value, cells.RIGHT | cells.UNDERLINE | {"bg_color": INPUT_FILL})
+        writer.row += 1
+    writer.sheet.data_validation("B5", {"validate": "list", "source": list(RULEBOOKS)})
+    writer.sheet.data_validation("B3:B4", {"validate": "decimal", "criteria": ">=", "value": 0})
 
 
 def _formulas(product: str) -> dict[str, str]:
