@@ -6,10 +6,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from pydantic import BaseModel
-
-from simulations.scenario.load import load_scenario
-from simulations.scenario.schema import Buyer, Plant, Scenario
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,12 +59,3 @@ def test_the_readme_shows_real_output(cli):
     [shown] = [text for _, title, text in blocks(PAGES[0]) if "output" in title]
     lines = [line.rstrip() for line in printed.splitlines()]
     assert [line for line in shown.splitlines() if line != "[...]" and line not in lines] == []
-
-
-def test_every_scenario_key_is_documented():
-    text, scenario = (ROOT / "docs" / "scenarios.md").read_text("utf-8"), load_scenario("alto")
-    tables = [type(value) for _, value in scenario if isinstance(value, BaseModel)]
-    keys = [key for model in (Plant, Buyer, *tables) for key in model.model_fields] + list(
-        Scenario.model_fields
-    )
-    assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", text)] == []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import inspect
 import os
 import sys
 from collections.abc import Sequence
@@ -58,26 +59,29 @@ def _root(
     pass
 
 
-def build_app(first_word: str = "") -> typer.Typer:
-    """The commands. Given the one that is about to run, only that one is loaded."""
+def build_app(words: Sequence[str] | None = None) -> typer.Typer:
+    """The commands. Given the words about to run, the other commands get no flags, or are not loaded at all."""
+    first_word = words[0] if words else ""
     app = typer.Typer(help=HELP, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     panel_of = {name: panel for panel, names in PANELS.items() for name in names}
     wanted = [first_word] if first_word in panel_of | GROUPS else [*panel_of, *GROUPS]
     for name in wanted:
         if name in panel_of:
-            _add(app, name, name, panel_of[name])
+            _add(app, [name], words, panel_of[name])
             continue
         panel, text, names = GROUPS[name]
         group = typer.Typer(help=text, no_args_is_help=True)
         for member in names:
-            _add(group, member, f"{name}_{member}")
+            _add(group, [name, member], words)
         app.add_typer(group, name=name, rich_help_panel=panel)
     return app
 
 
-def _add(app: typer.Typer, name: str, module: str, panel: str | None = None) -> None:
-    app.command(name, rich_help_panel=panel)(import_module(f"energia_media.cli.commands.{module}").command)
+def _add(app: typer.Typer, path: list[str], words: Sequence[str] | None, panel: str | None = None) -> None:
+    job = import_module(f"energia_media.cli.commands.{'_'.join(path)}").command
+    run = job.command() if words is None or list(words[: len(path)]) == path else lambda: None
+    app.command(path[-1], help=inspect.getdoc(job.function), rich_help_panel=panel)(run)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -88,10 +92,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A workbook is many small objects that live to the end; sweeping them often is wasted work.
         gc.set_threshold(100_000)
     output.prepare_streams()
+    output.language.set("en")
     output.command_words.set(("auction", *words))
     try:
         with protecting(_inputs(words)):
-            build_app(words[0] if words else "")(words, prog_name="auction")
+            build_app(words)(words, prog_name="auction")
     except Exception as error:
         if isinstance(error, BadInput | OSError):
             output.fail(str(error))

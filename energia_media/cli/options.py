@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, get_args
 
 import typer
 
-from energia_media.cli.settings import option
+from energia_base.text import Phrase
 
-ENERGY_HELP = "Energy committed each year, MWh."
-LATITUDE_HELP = "Of the site. A weather file may state its own."
+ENERGY_HELP = Phrase("Energy committed each year, MWh.")
+LATITUDE_HELP = Phrase("Of the site. A weather file may state its own.")
+SCENARIO_HELP = Phrase("A built-in one, such as alto, medio or bajo, or your own file.")
+SAVED_TABLE = "FILE.csv"  # a flag with this metavar names an output, which is checked before the work
 
 
 class Lang(StrEnum):
     en = "en"
     es = "es"
+
+
+def is_saved_table(annotation: Any) -> bool:
+    return any(getattr(mark, "metavar", None) == SAVED_TABLE for mark in get_args(annotation))
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
@@ -29,13 +35,9 @@ Data = Annotated[
     list[Path] | None,
     typer.Option("--data", metavar="DIR", help="A folder of your own data files. May be repeated."),
 ]
-Seed = Annotated[int | None, option("--seed", min=0)]
-ScenarioName = Annotated[
-    str, typer.Option("--scenario", metavar="NAME", help="alto, medio, bajo, or your own FILE.toml.")
-]
+ScenarioName = Annotated[str, typer.Option("--scenario", metavar="NAME", help=SCENARIO_HELP)]
 Hourly = Annotated[
-    Path | None,
-    typer.Option("--hourly", metavar="FILE.csv", help="Save the hourly results as CSV."),
+    Path | None, typer.Option("--hourly", metavar=SAVED_TABLE, help="Save the hourly results as CSV.")
 ]
 TypicalYear = Annotated[
     bool,
@@ -44,8 +46,20 @@ TypicalYear = Annotated[
         help="Repeat a typical year of generation over the years that have prices and lack it.",
     ),
 ]
-Delta = Annotated[float | None, option("--delta")]
-Guarantee = Annotated[float | None, option("--guarantee")]
-Rules = Annotated[str | None, option("--rules")]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        "--workers",
+        metavar="N",
+        help="Processes. By default, every core where that pays.",
+        rich_help_panel="Monte Carlo",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel="Monte Carlo"
+    ),
+]
 Energy = Annotated[float, typer.Option("--energy", metavar="MWH", help=ENERGY_HELP)]
 Price = Annotated[float, typer.Option("--price", metavar="USD", help="Contract price, USD/MWh.")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -11,6 +11,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from energia_base.errors import InputError
+from energia_base.language import Language
 from energia_base.saving import check_writable
 from energia_base.text import Phrase
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from energia_media.reports.model import Report
 
 command_words: ContextVar[tuple[str, ...]] = ContextVar("command_words", default=())
+language: ContextVar[str] = ContextVar("language", default="en")
 _SECONDS_BETWEEN_LOG_LINES = 2.0
 
 
@@ -50,57 +52,48 @@ def check_csv_paths(*paths: Path | None) -> None:
 
 def emit(
     report: Report,
-    document: Mapping[str, Any],
+    document: Any,
     *,
     out: Path | None,
-    as_json: bool,
-    lang: str = "en",
     saved: Sequence[Path | None] = (),
 ) -> None:
-    """Write the report to `out`, if given; print the JSON document or the summary; say what was `saved`."""
-    from energia_base.language import Language
+    """Write the report to `out`, if given; print the JSON document, or else the summary; say what was `saved`."""
     from energia_media.reports import files, json_text, terminal
 
     written = [Phrase("Table written to {path}", path=str(path)) for path in saved if path]
     if out is not None:
-        files.save_report(report, out, lang=lang, command=command_words.get())
+        files.save_report(report, out, lang=language.get(), command=command_words.get())
         written.append(Phrase("Report written to {path}", path=str(out)))
-    if as_json:
+    if document is not None:
         print(json_text.dumps(document))
         for line in written:
             _to_stderr(line)
     else:
-        terminal.show(report.title, [*report.summary, *written], Language(lang))
+        terminal.show(report.title, [*report.summary, *written], Language(language.get()))
 
 
-def warn(text: str) -> None:
-    _to_stderr(f"Note: {text}")
+def warn(note: str) -> None:
+    _to_stderr(Phrase("Note: {note}", note=note))
 
 
-def warn_all(notes: Sequence[str], lang: str = "en") -> None:
-    from energia_base.language import Language
-
+def warn_all(notes: Sequence[str]) -> None:
     for note in notes:
-        _to_stderr(Language(lang).text(Phrase("Note: {note}", note=note)))
+        warn(note)
 
 
 def fail(text: str) -> None:
-    _to_stderr(f"Error: {text}")
+    _to_stderr(Phrase("Error: {error}", error=text))
 
 
 def _to_stderr(text: str) -> None:
-    from energia_base.language import printable
-
-    print(printable(text), file=sys.stderr)
+    print(Language(language.get()).text(text), file=sys.stderr)
 
 
 @contextmanager
-def progress(label: str, lang: str = "en") -> Iterator[Callable[[int, int], None]]:
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield `advance(done, total)`: a bar on a terminal, an occasional line in a log."""
-    from energia_base.language import Language
-
-    label = Language(lang).text(label)
-    if not sys.stderr.isatty():
+    label = Language(language.get()).text(label)
+    if not label or not sys.stderr.isatty():
         last = monotonic()
 
         def log(done: int, total: int) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from energia_base.errors import InputError
 from energia_base.saving import protect
+from energia_base.settings import table_settings
 from simulations.scenario.schema import Scenario
 from simulations.scenario.toml_files import read_toml, validated
 
@@ -22,12 +23,15 @@ def load_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -
 
 
 def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str = "Settings") -> Scenario:
-    """A copy with some keys changed, named as in the file: `{"contract.guarantee_months": 3}`."""
+    """A copy with some keys changed, named as in the file: `{"contract.guarantee_months": 3}`.
+
+    A price named by its stem, such as "auction.delta", is in the run's money.
+    """
     if not settings:
         return scenario
     keys = scenario.model_dump()
     for dotted, value in settings.items():
-        table, _, key = dotted.partition(".")
+        table, _, key = key_of(dotted, scenario).partition(".")
         if not key or not isinstance(keys.get(table), dict):
             tables = ", ".join(name for name, item in keys.items() if isinstance(item, dict))
             raise InputError(
@@ -38,6 +42,12 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
             )
         keys[table][key] = value
     return validated(keys, Scenario, origin)
+
+
+def key_of(stem: str, scenario: Scenario) -> str:
+    """The key that a price's stem has in this scenario's money. Any other key is returned as it is."""
+    prices = {own.stem: own for own in table_settings(Scenario).values() if own.kind}
+    return prices[stem].key_in(scenario.run_money) if stem in prices else stem
 
 
 def _find(name: str, folder: Path) -> Path:

@@ -8,19 +8,14 @@ import tomllib
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ValidationError
 
 from energia_base.errors import InputError
+from energia_base.settings import Settings as Settings
 
 FORMAT_VERSION = 1
 MAX_TOML_BYTES = 5_000_000
 Model = TypeVar("Model", bound=BaseModel)
-
-
-class Settings(BaseModel):
-    """A group of settings that refuses unknown keys and numbers that are not finite."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

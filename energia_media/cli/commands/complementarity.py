@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from energia_media.cli import output
-from energia_media.cli.options import Data, Json, Lang, Language, Out, ScenarioName, TypicalYear
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Progress, Result, job
+from energia_media.cli.options import (
+    ScenarioName,
+)
 from resources.files import ReadOptions
 
 
-@with_read_options
+@job("Reading files")
 def command(
-    read_options: ReadOptions,
-    scenario: ScenarioName = "alto",
-    data: Data = None,
+    *,
+    name: ScenarioName = "alto",
+    data: Sequence[Path],
     window: Annotated[
         list[str] | None,
         typer.Option(
@@ -29,26 +32,22 @@ def command(
             metavar="YYYY-MM-DD", help="A day to compare with demand; needs --data. May be repeated."
         ),
     ] = None,
-    typical_year: TypicalYear = False,
-    out: Out = None,
-    lang: Language = Lang.en,
-    as_json: Json = False,
-) -> None:
+    typical_year: bool,
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Do wind and sun fill in when the rivers run low? Correlations with their uncertainty, and more."""
     from energia_media.reports.views import complementarity as view
     from simulations.portfolio import load_portfolio
     from simulations.scenario.load import load_scenario
     from simulations.studies.complementarity import analyse
 
-    output.check_report_path(out)
-    with output.progress("Reading files") as advance:
-        portfolio = load_portfolio(load_scenario(scenario), data or (), read_options, typical_year, advance)
+    portfolio = load_portfolio(load_scenario(name), data, options, typical_year, progress)
     result = analyse(portfolio, window or (), day or ())
     settings = {
-        "scenario": scenario,
+        "scenario": name,
         "windows": window or [],
         "days": day or [],
         "typical_year": typical_year,
     }
-    report = view.report(result, settings)
-    output.emit(report, view.document(result), out=out, as_json=as_json, lang=lang)
+    return Result(view.report(result, settings), view.document(result))

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from energia_base.errors import InputError
-from energia_media.cli import output
-from energia_media.cli.options import Data, Json
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Progress, Result, job
 from resources.files import ReadOptions
 
 
-@with_read_options
+@job("Reading files", report=False)
 def command(
-    read_options: ReadOptions,
-    data: Data = None,
+    *,
+    data: Sequence[Path],
     to: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write the baseline.")] = Path(
         "baseline"
     ),
-    as_json: Json = False,
-) -> None:
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Summarise real files for 2000-2015 into a baseline like the built-in one.
 
     Any command then uses it with --data FOLDER.
@@ -37,9 +37,8 @@ def command(
         raise InputError(
             "{to} is inside a --data folder, where it would be read as data. Choose another --to.", to=to
         )
-    with output.progress("Reading files") as advance:
-        baseline, notes = calibrate(data, read_options, advance)
+    baseline, notes = calibrate(data, options, progress)
     files = [{"name": path.name, "bytes": path.stat().st_size} for path in write_baseline(baseline, to)]
     table = Table(f"Written to {to}", [Column("name", "File"), Column("bytes", "Size", "kB", 1, 1e3)], files)
     document = {"folder": str(to), "files": files, "notes": notes, "fingerprint": baseline.fingerprint}
-    output.emit(Report("Baseline", [table, *notes], []), document, out=None, as_json=as_json)
+    return Result(Report("Baseline", [table, *notes], []), document)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import calendar
 import re
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from energia_base.errors import InputError
-from energia_media.cli.options import LATITUDE_HELP, Json
-from energia_media.cli.output import emit, progress, warn
+from energia_base.errors import DataError, InputError
+from energia_media.cli.job import Progress, Result, job
+from energia_media.cli.options import (
+    LATITUDE_HELP,
+)
+from energia_media.cli.output import warn
 
 _PANEL = "Connection"
 
@@ -41,7 +45,9 @@ def _day(text: str, flag: str, *, last: bool) -> date:
         ) from None
 
 
+@job("Downloading", report=False)
 def command(
+    *,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to save the files.")],
     start: Annotated[str, typer.Option(metavar="DATE", help="First year, month or day: 2020, 2020-03-01.")],
     end: Annotated[str | None, typer.Option(metavar="DATE", help="The last one. Default: today.")] = None,
@@ -56,7 +62,6 @@ def command(
     ] = None,
     latitude: Annotated[float | None, typer.Option(metavar="DEGREES", help=LATITUDE_HELP)] = None,
     longitude: Annotated[float | None, typer.Option(metavar="DEGREES", help="Negative in Colombia.")] = None,
-    as_json: Json = False,
     timeout: Annotated[float, _seconds("timeout", "Longest wait for one reply.")] = 120,
     retries: Annotated[
         int, typer.Option(metavar="N", help="Tries after a failure.", rich_help_panel=_PANEL)
@@ -69,12 +74,12 @@ def command(
     oni_url: Annotated[str | None, _address("oni", "the ONI")] = None,
     power_url: Annotated[str | None, _address("power", "NASA POWER")] = None,
     open_meteo_url: Annotated[str | None, _address("open-meteo", "Open-Meteo")] = None,
-) -> None:
+    progress: Progress,
+) -> Result:
     """Download XM's series, the TRM, the US PPI, the ONI and a site's weather into a folder for --data.
 
     Run it again to resume or to update. It has not been run against the live services.
     """
-    from energia_base.errors import DataError
     from energia_media.reports.views.data import fetch_document, fetch_report
     from resources.downloads import Addresses, Connection, fetch
 
@@ -83,18 +88,22 @@ def command(
     given = {"xm": xm_url, "trm": trm_url, "ppi": ppi_url, "oni": oni_url, "power": power_url}
     given["open_meteo"] = open_meteo_url
     addresses = Addresses(**{name: url for name, url in given.items() if url is not None})
-    with progress("Downloading") as advance:
-        outcomes = fetch(
-            folder,
-            _day(start, "--start", last=False),
-            date.max if end is None else _day(end, "--end", last=True),
-            only=[name for names in only or [] for name in names.replace(",", " ").split()],
-            site=None if latitude is None or longitude is None else (latitude, longitude),
-            connection=Connection(addresses, timeout, retries, backoff, pause),
-            progress=advance,
-            notify=warn,
-        )
-    emit(fetch_report(outcomes, folder), fetch_document(outcomes), out=None, as_json=as_json)
+    outcomes = fetch(
+        folder,
+        _day(start, "--start", last=False),
+        date.max if end is None else _day(end, "--end", last=True),
+        only=[name for names in only or [] for name in names.replace(",", " ").split()],
+        site=None if latitude is None or longitude is None else (latitude, longitude),
+        connection=Connection(addresses, timeout, retries, backoff, pause),
+        progress=progress,
+        notify=warn,
+    )
+    return Result(
+        fetch_report(outcomes, folder), fetch_document(outcomes), then=lambda: _require_all(outcomes)
+    )
+
+
+def _require_all(outcomes: Sequence[Any]) -> None:
     if failed := [outcome for outcome in outcomes if outcome.error]:
         abroad = " XM cannot be reached from some countries." * any(
             "reach" in o.error and o.service == "XM" for o in failed

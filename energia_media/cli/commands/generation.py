@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from energia_base.errors import InputError
-from energia_media.cli import output
-from energia_media.cli.options import LATITUDE_HELP, Data, Hourly, Json, Out, TypicalYear
-from energia_media.cli.reading import with_read_options
-from energia_media.cli.settings import FLAGS
+from energia_media.cli.job import Result, job
+from energia_media.cli.options import (
+    LATITUDE_HELP,
+)
 from resources.files import ReadOptions
 
 
@@ -29,10 +30,10 @@ Number = float | None
 
 
 # A plant's parameters carry the names of its settings, and are collected by those names.
-@with_read_options
+@job()
 def command(
+    *,
     context: typer.Context,
-    read_options: ReadOptions,
     weather: Annotated[
         Path | None, typer.Argument(metavar="WEATHER", help="An hourly weather file, or a folder of them.")
     ] = None,
@@ -55,7 +56,7 @@ def command(
         Number, _solar("--inverter", "FRACTION", "Efficiency. Default 0.96.")
     ] = None,
     degradation_per_year: Annotated[
-        Number, _solar("--degradation", "FRACTION", FLAGS["--degradation"].help)
+        Number, _solar("--degradation", "FRACTION", "Output lost each year, from the second: 0.005 is 0.5%.")
     ] = None,
     temperature_coefficient_per_c: Annotated[
         Number, _solar("--heat-coefficient", "FRACTION", "Default -0.0037 per °C.")
@@ -78,45 +79,31 @@ def command(
     ] = None,
     shear_exponent: Annotated[Number, _wind("--shear", "EXPONENT", "Default 1/7.")] = None,
     air_density_kg_m3: Annotated[Number, _wind("--air-density", "KG/M3", "Default 1.225.")] = None,
-    typical_year: TypicalYear = False,
-    data: Data = None,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-) -> None:
+    typical_year: bool,
+    data: Sequence[Path],
+    hourly: Path | None,
+    options: ReadOptions,
+) -> Result:
     """Turn a weather file into a solar or wind plant's hourly output and capacity factors.
 
     --hourly saves a file that `auction settle` and scenario files accept.
     """
     from pydantic import ValidationError
 
-    from energia_base.saving import check_writable, write_csv
     from energia_media.reports.views import generation as view
     from resources.wind import turbine_library
     from simulations.studies.generation import PLANTS, choose_technology, generate
 
     if list_turbines:
-        output.emit(*view.turbines(turbine_library()), out=None, as_json=as_json)
-        return
+        return Result(*view.turbines(turbine_library()))
     if weather is None:
         raise InputError("Name a weather file: auction generation WEATHER.")
     if technology is not None and technology not in PLANTS:
         raise InputError("--technology takes solar or wind, not '{technology}'.", technology=technology)
-    output.check_report_path(out)
-    if hourly:
-        if hourly.suffix.lower() != ".csv":
-            raise InputError("--hourly writes a .csv file, not {hourly}.", hourly=hourly)
-        check_writable(hourly)
-    for written in (hourly, out):
-        for read in (weather, power_curve):
-            if written and read and written.resolve() == read.resolve():
-                raise InputError(
-                    "{written} is one of the files being read. Choose another name.", written=written
-                )
 
     names = {name for model in PLANTS.values() for name in model.model_fields}
     settings = {name: value for name, value in context.params.items() if name in names and value is not None}
-    technology = technology or choose_technology(weather, settings, read_options)
+    technology = technology or choose_technology(weather, settings, options)
     try:
         plant = PLANTS[technology](**settings)
     except ValidationError as error:
@@ -132,8 +119,6 @@ def command(
             "{flag}{removeprefix}.", flag=flag, removeprefix=text.removeprefix("Value error, ")
         ) from None
 
-    result = generate(weather, plant, capacity, data or (), read_options, typical_year)
-    if hourly:
-        write_csv(result.hourly.round({"generation_mwh": 6, "spot_usd_mwh": 4}), hourly)
-        output.warn(f"Hourly output written to {hourly}")
-    output.emit(view.report(result), view.document(result), out=out, as_json=as_json)
+    result = generate(weather, plant, capacity, data, options, typical_year)
+    tables = {hourly: lambda: result.hourly.round({"generation_mwh": 6, "spot_usd_mwh": 4})}
+    return Result(view.report(result), view.document(result), tables=tables)

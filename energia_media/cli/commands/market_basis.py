@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from energia_base.errors import InputError
-from energia_media.cli import output
-from energia_media.cli.options import ENERGY_HELP, Hourly, Json, Out
-from energia_media.cli.reading import with_read_options
-from energia_media.cli.settings import Settings, with_settings_flags
+from energia_media.cli.job import Result, job
+from energia_media.cli.options import (
+    ENERGY_HELP,
+)
 from resources.files import ReadOptions
 
 _RULES = {
@@ -23,9 +23,9 @@ _RULES = {
 _NODAL = "In a file from `auction market nodal --hourly`"
 
 
-@with_settings_flags(only=_RULES)
-@with_read_options
+@job(only=_RULES)
 def command(
+    *,
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -33,7 +33,6 @@ def command(
             help="Hourly table: timestamp, generation_mwh, spot_usd_mwh, commitment_spot_usd_mwh.",
         ),
     ] = None,
-    *,
     energy: Annotated[
         float | None,
         typer.Option("--energy", metavar="MWH", help=ENERGY_HELP, show_default="mean output"),
@@ -41,7 +40,7 @@ def command(
     price: Annotated[
         float | None, typer.Option("--price", metavar="USD", help="Contract price, USD/MWh.")
     ] = None,
-    settings: Settings,
+    settings: dict[str, Any],
     plant: Annotated[
         str | None,
         typer.Option("--plant", metavar="UNIT", help="The unit to settle.", rich_help_panel=_NODAL),
@@ -58,19 +57,14 @@ def command(
             rich_help_panel=_NODAL,
         ),
     ] = None,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-    read_options: ReadOptions,
-) -> None:
+    hourly: Path | None,
+    options: ReadOptions,
+) -> Result:
     """Settle a plant at its own bus's price against a commitment valued at another: the basis risk."""
-    from energia_base.saving import write_csv
     from energia_media.reports.views.market_basis import report
     from settlement import Rules
     from simulations.studies.network import basis
 
-    output.check_report_path(out)
-    output.check_csv_paths(hourly)
     rules = Rules(**{_RULES[flag]: value for flag, value in settings.items()})
     if file is None:
         if plant or bus or commitment_bus:
@@ -80,10 +74,7 @@ def command(
         raise InputError("Give the contract's price with --price, in USD/MWh.")
     else:
         prices = basis.read_two_prices(
-            file, unit=plant, bus=bus, commitment_bus=commitment_bus, options=read_options
+            file, unit=plant, bus=bus, commitment_bus=commitment_bus, options=options
         )
     study = basis.study_basis(prices, price_usd_mwh=price, energy_mwh=energy, rules=rules)
-    if hourly:
-        write_csv(study.hourly(), hourly)
-    output.warn_all(study.notes if as_json else ())
-    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])
+    return Result(report(study), study.document(), tables={hourly: study.hourly}, json_notes=study.notes)

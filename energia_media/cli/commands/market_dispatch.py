@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from energia_media.cli.options import Data, Hourly, Json, Out
-from energia_media.cli.output import check_csv_paths, check_report_path, emit, progress, warn
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Progress, Result, job
 from resources.files import ReadOptions
 
 SmallPlants = Annotated[
@@ -22,16 +22,16 @@ UnservedPrice = Annotated[
 ]
 
 
-@with_read_options
+@job("Reading files")
 def command(
-    read_options: ReadOptions,
-    data: Data = None,
+    *,
+    data: Sequence[Path],
     small_plants: SmallPlants = 0.55,
     unserved_price: UnservedPrice = 7000.0,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-) -> None:
+    hourly: Path | None,
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Rebuild the hourly price from XM's offers by merit order, and report the fit.
 
     Give the offers with one --data, and demand and observed prices with another.
@@ -42,18 +42,13 @@ def command(
     from simulations.studies.spot.real_case import load_case
     from simulations.studies.spot.rebuild import rebuild_price
 
-    check_report_path(out)
-    check_csv_paths(hourly)
-    with progress("Reading files") as advance:
-        case = load_case(
-            data or (),
-            read_options,
-            small_plants_share=small_plants,
-            unserved_cop_kwh=unserved_price,
-            progress=advance,
-        )
-    for note in case.notes if as_json else ():
-        warn(note)
+    case = load_case(
+        data,
+        options,
+        small_plants_share=small_plants,
+        unserved_cop_kwh=unserved_price,
+        progress=progress,
+    )
     result = rebuild_price(case)
     save_hourly_price(result.hourly_price, hourly)
-    emit(report(result), result.document(), out=out, as_json=as_json, saved=[hourly])
+    return Result(report(result), result.document(), json_notes=case.notes, saved=[hourly])

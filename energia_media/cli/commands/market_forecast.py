@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from energia_base.errors import InputError
-from energia_media.cli import output
-from energia_media.cli.options import Data, Hourly, Json, Out, ScenarioName
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Result, job
+from energia_media.cli.options import (
+    ScenarioName,
+)
 from resources.files import ReadOptions
 
 
@@ -18,8 +20,9 @@ def _share(flag: str, text: str) -> Any:
     return typer.Option(flag, metavar="SHARE", help=text, rich_help_panel="Assumptions (0.2 is 20%)")
 
 
-@with_read_options
+@job()
 def command(
+    *,
     file: Annotated[
         Path | None,
         typer.Argument(
@@ -31,8 +34,8 @@ def command(
         int | None,
         typer.Option("--zone", metavar="1-6", help="A built-in zone: 1-4 solar, 5-6 wind (default 6)."),
     ] = None,
-    scenario: ScenarioName = "alto",
-    data: Data = None,
+    name: ScenarioName = "alto",
+    data: Sequence[Path],
     day_ahead_error: Annotated[
         float | None, _share("--day-ahead-error", "Mean absolute error over mean output, a day ahead.")
     ] = None,
@@ -53,21 +56,15 @@ def command(
         float | None,
         _share("--intraday-spread", "Share of spot lost on a trade in a session (default 0.03)."),
     ] = None,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-    *,
-    read_options: ReadOptions,
-) -> None:
+    hourly: Path | None,
+    options: ReadOptions,
+) -> Result:
     """Price a wind or solar plant's forecast error in USD/MWh, with and without intraday sessions."""
-    from energia_base.saving import write_csv
     from energia_media.reports.views.market_forecast import report
     from market.short_term import ImbalancePrices
     from simulations.studies.network.forecast import plant_from_file, plant_from_zone, study_forecast
 
-    output.check_report_path(out)
-    output.check_csv_paths(hourly)
-    if file and (zone is not None or data or scenario != "alto"):
+    if file and (zone is not None or data or name != "alto"):
         raise InputError(
             "FILE brings its own generation and prices: leave out --zone, --data and --scenario."
         )
@@ -82,11 +79,8 @@ def command(
     }
     prices = ImbalancePrices(**{name: value for name, value in given.items() if value is not None})
     if file:
-        plant = plant_from_file(file, read_options)
+        plant = plant_from_file(file, options)
     else:
-        plant = plant_from_zone(6 if zone is None else zone, scenario, data or (), read_options)
+        plant = plant_from_zone(6 if zone is None else zone, name, data, options)
     study = study_forecast(plant, prices, errors)
-    if hourly:
-        write_csv(study.hourly(), hourly)
-    output.warn_all(plant.notes)
-    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])
+    return Result(report(study), study.document(), plant.notes, {hourly: study.hourly})

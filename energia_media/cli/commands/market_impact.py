@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from energia_media.cli.commands.market_dispatch import SmallPlants, UnservedPrice
-from energia_media.cli.options import Data, Hourly, Json, Out, Seed
-from energia_media.cli.output import check_csv_paths, check_report_path, emit, progress, warn
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Progress, Result, job
 from resources.files import ReadOptions
 
 
-@with_read_options
+@job("Dispatching")
 def command(
-    read_options: ReadOptions,
-    data: Data = None,
+    *,
+    data: Sequence[Path],
     wind: Annotated[float, typer.Option("--wind", metavar="MW", help="New wind capacity.")] = 700.0,
     solar: Annotated[float, typer.Option("--solar", metavar="MW", help="New solar capacity.")] = 300.0,
     purchases: Annotated[
@@ -29,11 +29,11 @@ def command(
     ] = 0.05,
     small_plants: SmallPlants = 0.55,
     unserved_price: UnservedPrice = 7000.0,
-    seed: Seed = None,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-) -> None:
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the random draws.")] = 0,
+    hourly: Path | None,
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Estimate firms' costs and markups, and how new wind and solar would lower the price.
 
     Give XM's offers and contract sales with one --data, and the national series with another.
@@ -44,21 +44,15 @@ def command(
     from simulations.studies.spot.impact import ImpactSettings, estimate_impact
     from simulations.studies.spot.real_case import load_case
 
-    check_report_path(out)
-    check_csv_paths(hourly)
-    settings = ImpactSettings(wind, solar, purchases, draws, bandwidth, seed or 0)
-    with progress("Reading files") as advance:
-        case = load_case(
-            data or (),
-            read_options,
-            structural=True,
-            small_plants_share=small_plants,
-            unserved_cop_kwh=unserved_price,
-            progress=advance,
-        )
-    for note in case.notes if as_json else ():
-        warn(note)
-    with progress("Days dispatched") as advance:
-        result = estimate_impact(case, settings, advance)
+    settings = ImpactSettings(wind, solar, purchases, draws, bandwidth, seed)
+    case = load_case(
+        data,
+        options,
+        structural=True,
+        small_plants_share=small_plants,
+        unserved_cop_kwh=unserved_price,
+        progress=progress,
+    )
+    result = estimate_impact(case, settings, progress)
     save_hourly_price(result.hourly_price, hourly)
-    emit(report(result), result.document(), out=out, as_json=as_json, saved=[hourly])
+    return Result(report(result), result.document(), json_notes=case.notes, saved=[hourly])

@@ -8,10 +8,8 @@ from typing import Annotated
 
 import typer
 
-from energia_media.cli import output
 from energia_media.cli.commands.market_nodal import Demand, NetworkName, Offers, Outages, Reserve
-from energia_media.cli.options import Hourly, Json, Out
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Result, job
 from resources.files import ReadOptions
 
 
@@ -20,8 +18,9 @@ class Deviations(StrEnum):
     two_price = "two-price"
 
 
-@with_read_options
+@job()
 def command(
+    *,
     network: NetworkName = "ieee24",
     offers: Offers = None,
     demand: Demand = None,
@@ -41,19 +40,13 @@ def command(
         bool,
         typer.Option("--keep-minimums", help="In the built-in case, hold session 3 to its minimum outputs."),
     ] = False,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-    *,
-    read_options: ReadOptions,
-) -> None:
+    hourly: Path | None,
+    options: ReadOptions,
+) -> Result:
     """Trade one day: day-ahead, redispatch, three intraday sessions and balancing, with each unit's cash."""
-    from energia_base.saving import write_csv
     from energia_media.reports.views.market_intraday import report
     from simulations.studies.network.intraday import study_intraday
 
-    output.check_report_path(out)
-    output.check_csv_paths(hourly)
     study = study_intraday(
         network,
         offers=offers,
@@ -64,9 +57,6 @@ def command(
         hour=hour,
         two_price=deviations is Deviations.two_price,
         keep_minimums=keep_minimums,
-        options=read_options,
+        options=options,
     )
-    if hourly:
-        write_csv(study.hourly(), hourly)
-    output.warn_all(study.notes if as_json else ())
-    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])
+    return Result(report(study), study.document(), tables={hourly: study.hourly}, json_notes=study.notes)

@@ -8,9 +8,7 @@ from typing import Annotated
 
 import typer
 
-from energia_media.cli import output
-from energia_media.cli.options import Hourly, Json, Out
-from energia_media.cli.reading import with_read_options
+from energia_media.cli.job import Progress, Result, job
 from resources.files import ReadOptions
 
 
@@ -42,8 +40,9 @@ Reserve = Annotated[
 ]
 
 
-@with_read_options
+@job("Periods")
 def command(
+    *,
     network: NetworkName = "four-bus",
     flow: Annotated[
         Flow | None,
@@ -61,32 +60,23 @@ def command(
         float | None,
         typer.Option("--scarcity-price", metavar="USD", help="Scarcity price to compare with, USD/MWh."),
     ] = None,
-    hourly: Hourly = None,
-    out: Out = None,
-    as_json: Json = False,
-    *,
-    read_options: ReadOptions,
-) -> None:
+    hourly: Path | None,
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Price each bus of a network: energy, losses and congestion, beside the single price."""
-    from energia_base.saving import write_csv
     from energia_media.reports.views.market_nodal import report
     from simulations.studies.network.nodal import study_nodal
 
-    output.check_report_path(out)
-    output.check_csv_paths(hourly)
-    with output.progress("Periods") as advance:
-        study = study_nodal(
-            network,
-            flow=flow.value if flow else None,
-            outages=outages or (),
-            offers=offers,
-            demand=demand,
-            reserve_mw=reserve or 0.0,
-            scarcity_usd_mwh=scarcity_price,
-            options=read_options,
-            advance=advance,
-        )
-    if hourly:
-        write_csv(study.hourly(), hourly)
-    output.warn_all(study.notes if as_json else ())
-    output.emit(report(study), study.document(), out=out, as_json=as_json, saved=[hourly])
+    study = study_nodal(
+        network,
+        flow=flow.value if flow else None,
+        outages=outages or (),
+        offers=offers,
+        demand=demand,
+        reserve_mw=reserve or 0.0,
+        scarcity_usd_mwh=scarcity_price,
+        options=options,
+        advance=progress,
+    )
+    return Result(report(study), study.document(), tables={hourly: study.hourly}, json_notes=study.notes)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from energia_media.cli import output
-from energia_media.cli.options import Data, Energy, Hourly, Json, Lang, Language, Out, Price
-from energia_media.cli.reading import with_read_options
-from energia_media.cli.settings import Settings, keys_of, with_settings_flags
+from energia_media.cli.job import Result, job
+from energia_media.cli.options import (
+    Energy,
+    Price,
+)
 from resources.files import ReadOptions
 
 File = Annotated[
@@ -43,37 +45,31 @@ _FLAGS = (
 )
 
 
-@with_settings_flags(only=_FLAGS)
-@with_read_options
+@job(only=_FLAGS)
 def command(
-    file: File,
     *,
+    file: File,
     energy: Energy,
     price: Price,
-    settings: Settings,
+    settings: dict[str, Any],
     firm_mw: FirmMw = 0.0,
     block_share: BlockShare = None,
-    data: Data = None,
-    out: Out = None,
-    lang: Language = Lang.en,
-    as_json: Json = False,
-    hourly: Hourly = None,
-    read_options: ReadOptions,
-) -> None:
+    data: Sequence[Path],
+    hourly: Path | None,
+    options: ReadOptions,
+) -> Result:
     """Settle one contract over your own hourly file.
 
     Delta is 0, the guarantee is 2 months, and there is no indexation or reliability charge unless you ask.
 
     A spot price in --data replaces the file's.
     """
-    from energia_base.saving import write_csv
+    from energia_media.cli.settings import keys_of
     from energia_media.reports.views import ledgers
     from simulations.scenario.schema import ContractSettings
     from simulations.scenario.toml_files import validated
     from simulations.settle import settle_file
 
-    output.check_report_path(out)
-    output.check_csv_paths(hourly)
     keys, terms = {"index": "none"}, ContractSettings(index="none")
     delta = settings.pop("--delta", 0.0)
     for flag, value in settings.items():
@@ -81,12 +77,9 @@ def command(
         terms = validated(keys, ContractSettings, flag)
     contract = {"energy_mwh": energy, "price_usd_mwh": price, "delta_usd_mwh": delta, "firm_mw": firm_mw}
     result = settle_file(
-        file, terms, **contract, block_shares=block_share or None, data=data or (), options=read_options
+        file, terms, **contract, block_shares=block_share or None, data=data, options=options
     )
-    if hourly:
-        write_csv(result.statement.hourly(), hourly)
-    output.warn_all(result.notes, lang)
     recorded = contract | terms.model_dump(exclude_unset=True)
     report = ledgers.report(result.statement, result.notes, recorded, result.fingerprint)
     document = ledgers.document(result.statement) | {"notes": result.notes}
-    output.emit(report, document, out=out, as_json=as_json, lang=lang, saved=[hourly])
+    return Result(report, document, result.notes, {hourly: result.statement.hourly})

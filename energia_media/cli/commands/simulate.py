@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from energia_base.errors import InputError
-from energia_media.cli import output
-from energia_media.cli.options import Data, Hourly, Json, Lang, Language, Out, ScenarioName, TypicalYear
-from energia_media.cli.reading import with_read_options
-from energia_media.cli.settings import Scheduler, Settings, Workers, scenario_with, with_settings_flags
+from energia_media.cli.job import Progress, Result, job
+from energia_media.cli.options import (
+    SAVED_TABLE,
+)
+from energia_media.cli.output import check_report_path
 from resources.files import ReadOptions
+
+if TYPE_CHECKING:
+    from simulations.monte_carlo.workers import Compute
+    from simulations.scenario.schema import Scenario
 
 _EXPORT = "Export one path"
 PathMonths = Annotated[
     Path | None,
-    typer.Option(metavar="FILE.csv", help="Save the months behind one path.", rich_help_panel=_EXPORT),
+    typer.Option(metavar=SAVED_TABLE, help="Save the months behind one path.", rich_help_panel=_EXPORT),
 ]
 Percentile = Annotated[
     float | None, typer.Option(metavar="P", help="Which path, from 0 to 100 (5).", rich_help_panel=_EXPORT)
@@ -35,65 +41,52 @@ RankBy = Annotated[
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report file.")]
 
 
-@with_settings_flags()
-@with_read_options
+@job("Simulating")
 def command(
     *,
-    scenario: ScenarioName = "alto",
-    settings: Settings,
-    data: Data = None,
-    typical_year: TypicalYear = False,
-    out: Out = None,
+    scenario: Scenario,
+    data: Sequence[Path],
+    typical_year: bool,
+    out: Path | None,
     no_report: NoReport = False,
-    lang: Language = Lang.en,
-    as_json: Json = False,
-    hourly: Hourly = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    hourly: Path | None,
+    compute: Compute,
     path_months: PathMonths = None,
     percentile: Percentile = None,
     rank_by: RankBy = None,
-    read_options: ReadOptions,
-) -> None:
+    options: ReadOptions,
+    progress: Progress,
+) -> Result:
     """Clear both auctions, settle history, run the Monte Carlo and write the report.
 
     Without --delta, the clock sets it. The report is report-SCENARIO.xlsx unless --out names another.
     """
-    from energia_base.saving import write_csv
     from energia_media.reports.main_report import main_report
     from energia_media.reports.views import simulation as view
     from simulations.monte_carlo.trace import PathChoice
-    from simulations.monte_carlo.workers import Compute
     from simulations.simulation import simulate
 
-    chosen, compute = scenario_with(scenario, settings), Compute(workers, scheduler)
     if no_report and out:
         raise InputError("--out and --no-report contradict each other.")
     if path_months is None and (percentile is not None or rank_by):
         raise InputError("--percentile and --rank-by choose the path for --path-months FILE.csv: add it.")
     path = PathChoice(5 if percentile is None else percentile, rank_by or "income") if path_months else None
-    out = None if no_report else out or Path(f"report-{re.sub(r'[^0-9A-Za-zÀ-ÿ_]+', '-', chosen.name)}.xlsx")
-    output.check_report_path(out)
-    output.check_csv_paths(hourly, path_months)
+    out = (
+        None if no_report else out or Path(f"report-{re.sub(r'[^0-9A-Za-zÀ-ÿ_]+', '-', scenario.name)}.xlsx")
+    )
+    check_report_path(out)
 
-    with output.progress("Simulating", lang) as advance:
-        result = simulate(
-            chosen,
-            data=data or (),
-            options=read_options,
-            typical_year=typical_year,
-            compute=compute,
-            path=path,
-            progress=advance,
-        )
-        reading = {"data": data, "typical_year": typical_year, "reading": asdict(read_options)}
-        selectors = bool(out and out.suffix.lower() == ".html")
-        report = main_report(result, selectors, compute, advance, reading) if out else view.summary(result)
-    if hourly:
-        with output.progress("Writing the hours", lang):
-            write_csv(result.hourly(), hourly)
-    if path_months:
-        write_csv(result.path_months, path_months)
-    output.warn_all(result.warnings, lang)
-    document = view.document(result) if as_json else {}
-    output.emit(report, document, out=out, as_json=as_json, lang=lang, saved=(hourly, path_months))
+    result = simulate(
+        scenario,
+        data=data,
+        options=options,
+        typical_year=typical_year,
+        compute=compute,
+        path=path,
+        progress=progress,
+    )
+    reading = {"data": data or None, "typical_year": typical_year, "reading": asdict(options)}
+    selectors = bool(out and out.suffix.lower() == ".html")
+    report = main_report(result, selectors, compute, progress, reading) if out else view.summary(result)
+    tables = {hourly: result.hourly, path_months: lambda: result.path_months}
+    return Result(report, lambda: view.document(result), result.warnings, tables, out=out)

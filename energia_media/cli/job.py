@@ -1,0 +1,150 @@
+"""What every command shares: its common flags, checking outputs before the work, and writing the result.
+
+A command is a function under `@job` that returns a `Result`. Its own flags are Typer parameters. A parameter named
+in `_PARTS` brings shared flags instead, and receives what they make:
+
+    scenario   a Scenario: --scenario, changed by the settings' flags
+    settings   the settings' flags that were given: {"--delta": 1.0}
+    data, typical_year, options (ReadOptions), compute (Compute), progress, out, hourly
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import update_wrapper
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from energia_base.saving import write_csv
+from energia_media.cli import options, output, reading
+
+if TYPE_CHECKING:
+    from energia_media.reports.model import Report
+
+Progress = Callable[[int, int], None]
+Flags = dict[str, tuple[Any, Any]]  # a parameter's name -> its annotation and default
+
+
+@dataclass(frozen=True)
+class Result:
+    """`tables` maps a path, or None if none was asked for, to what makes its table. `saved` is written already.
+
+    `notes` go to stderr. So do `json_notes`, which the summary shows, when JSON replaces it. `then` runs last.
+    """
+
+    report: Report
+    document: Mapping[str, Any] | Callable[[], Mapping[str, Any]]
+    notes: Sequence[str] = ()
+    tables: Mapping[Path | None, Callable[[], Any]] = field(default_factory=dict)
+    json_notes: Sequence[str] = ()
+    saved: Sequence[Path | None] = ()
+    out: Path | None = None  # where the report goes without --out
+    then: Callable[[], object] | None = None
+
+
+class _Part(NamedTuple):
+    flags: Flags
+    make: Callable[..., Any]
+
+
+def _one(name: str, annotation: Any, default: Any = None, otherwise: Any = None) -> _Part:
+    return _Part({name: (annotation, default)}, lambda **given: given[name] or otherwise)
+
+
+def _compute(workers: int | None, scheduler: str | None) -> Any:
+    from simulations.monte_carlo.workers import Compute
+
+    return Compute(workers, scheduler)
+
+
+_PARTS = {
+    "data": _one("data", options.Data, otherwise=()),
+    "typical_year": _one("typical_year", options.TypicalYear, False, False),
+    "hourly": _one("hourly", options.Hourly),
+    "compute": _Part({"workers": (options.Workers, None), "scheduler": (options.Scheduler, None)}, _compute),
+    "options": _Part(reading.FLAGS, reading.read_options),
+}
+
+
+@dataclass
+class Job:
+    function: Callable[..., Result]
+    doing: str
+    only: Collection[str] | None
+    without: Collection[str]
+    repeatable: bool
+    report: bool
+
+    def __post_init__(self) -> None:
+        update_wrapper(self, self.function)
+
+    def __call__(self, **arguments: Any) -> Result:
+        return self.function(**arguments)
+
+    def command(self) -> Callable[..., None]:
+        """The function that Typer runs. It is built late, since the settings' flags need the whole schema."""
+        own = inspect.signature(self.function).parameters
+        parts = {name: part for name in own if (part := self._part(name))}
+        flags: Flags = {}
+        for name, parameter in own.items():
+            if name in parts:
+                flags |= parts[name].flags
+            elif name not in ("progress", "out"):
+                flags[name] = eval(parameter.annotation, self.function.__globals__), parameter.default
+        flags |= {"out": (options.Out, None)} if self.report else {}
+        flags |= {"lang": (options.Language, options.Lang.en), "as_json": (options.Json, False)}
+        tables = [name for name, (annotation, _) in flags.items() if options.is_saved_table(annotation)]
+
+        def run(**given: Any) -> None:
+            output.language.set(given["lang"])
+            output.check_report_path(given.get("out"))
+            output.check_csv_paths(*(given[name] for name in tables))
+            with output.progress(self.doing) as advance:
+                made = {name: part.make(**{k: given[k] for k in part.flags}) for name, part in parts.items()}
+                known = given | made | {"progress": advance}
+                result = self.function(**{name: known[name] for name in own})
+            _deliver(result, given.get("out") or result.out, given["as_json"])
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [inspect.Parameter(k, keyword, annotation=a, default=d) for k, (a, d) in flags.items()]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    def _part(self, name: str) -> _Part | None:
+        if name not in ("scenario", "settings"):
+            return _PARTS.get(name)
+        from energia_media.cli import settings
+
+        flags = settings.flags(self.only, self.without, self.repeatable)
+        if name == "settings":
+            return _Part(flags, settings.given)
+        return _Part(
+            {"scenario": (options.ScenarioName, "alto")} | flags,
+            lambda scenario, **given: settings.scenario_with(scenario, settings.given(**given)),
+        )
+
+
+def job(
+    doing: str = "",
+    *,
+    only: Collection[str] | None = None,
+    without: Collection[str] = (),
+    repeatable: bool = False,
+    report: bool = True,
+) -> Callable[[Callable[..., Result]], Job]:
+    """`doing` labels the progress bar; `only` and `without` choose the settings' flags; `report` adds --out."""
+    return lambda function: Job(function, doing, only, without, repeatable, report)
+
+
+def _deliver(result: Result, out: Path | None, as_json: bool) -> None:
+    for path, table in result.tables.items():
+        if path:
+            write_csv(table(), path)
+    output.warn_all([*result.notes, *(result.json_notes if as_json else ())])
+    document = result.document() if callable(result.document) and as_json else result.document
+    output.emit(result.report, document if as_json else None, out=out, saved=[*result.tables, *result.saved])
+    if result.then:
+        result.then()

@@ -1,0 +1,61 @@
+"""The tables [history] and [monte_carlo]."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from energia_base.money import Kind
+from energia_base.settings import FRACTION, Number, Positive, Settings, Share, Whole, Year, setting
+
+MAX_PATHS = 1_000_000
+_RUNS = "monte_carlo.sampling=runs"
+
+
+class HistorySettings(Settings):
+    first_year: Year | None = setting(
+        None, "First year", "Narrows the years settled.", blank="the data's first"
+    )
+    last_year: Year | None = setting(None, "Last year", "Narrows the years settled.", blank="the data's last")
+    spot_model: Literal["observed", "merit-order"] = setting(
+        "observed",
+        "Spot model",
+        "With merit-order, the winners' own output lowers the price.",
+        flag="--spot-model",
+    )
+
+
+class MonteCarloSettings(Settings):
+    paths: Whole = setting(10_000, "Paths", "Paths to draw.", ge=1, le=MAX_PATHS, flag="--paths")
+    seed: Whole = setting(1, "Seed", "Seed of the random draws.", ge=0, flag="--seed")
+    sampling: Literal["runs", "years"] = setting(
+        "runs", "Sampling", "Draw runs of months, or whole years at their own prices."
+    )
+    run_months: Number = setting(
+        24.0, "Run", "Mean length of a run.", unit="months", ge=1, plausible=(1, 240), needs=_RUNS
+    )
+    oni_bandwidth: Number = setting(
+        0.5,
+        "ONI bandwidth",
+        "How alike two El Niño states must be.",
+        unit="°C",
+        ge=0.05,
+        plausible=(0.05, 10),
+        needs=_RUNS,
+    )
+    level_usd_mwh: Positive | None = setting(
+        None, "Price level", "Geometric mean of the yearly price.", kind=Kind.PRICE, blank="fitted"
+    )
+    level_log_sd: Number | None = setting(
+        None, "Spread of the level", "Standard deviation of its logarithm.", blank="fitted", ge=0, le=2
+    )
+    level_persistence: Share = setting(0.9, "Persistence of the level", "From year to year.", needs=_RUNS)
+    risk_tolerance: Number = setting(
+        0.05,
+        "Risk tolerance",
+        "Accepted chance of an uncovered loss or extra charge in the term.",
+        unit=FRACTION,
+        gt=0,
+        lt=1,
+        flag="--risk-tolerance",
+        main=True,
+    )
