@@ -1,21 +1,20 @@
 import ast
 import json
 import re
+import runpy
 from pathlib import Path
 from string import Formatter
 
 import openpyxl
 import pytest
-from babel.messages.pofile import read_po
 
 from energia_base.language import Language
 from energia_base.text import Phrase
 
 ROOT = Path(__file__).resolve().parents[2]
-VIEWS = ROOT / "energia_media" / "reports" / "views"
-# Every sentence or capitalised word in these is shown to the reader.
-ALL_TEXT = [
-    VIEWS / f"{name}.py"
+SCRIPT = runpy.run_path(str(ROOT / "scripts" / "catalogue.py"))
+TRANSLATED = tuple(
+    f"energia_media/reports/views/{name}"
     for name in (
         "answer",
         "assumptions",
@@ -25,47 +24,49 @@ ALL_TEXT = [
         "history",
         "ledgers",
         "risk",
-        "risk_charts",
-        "simulation",
         "sweep",
-        "validation",
     )
-]
-PHRASES_ONLY = [
-    *(ROOT / "resources").rglob("*.py"),
-    *(ROOT / "simulations").glob("*.py"),
-    *(ROOT / "energia_media" / "reports").glob("*.py"),
-    *(ROOT / "energia_media" / "reports").glob("[hx]*/*.py"),
-    *(ROOT / "energia_media" / "cli" / "commands" / f"{name}.py" for name in ("simulate", "sweep")),
-    ROOT / "energia_media" / "cli" / "output.py",
-]
+)
+
+
+@pytest.fixture(scope="module")
+def source():
+    return SCRIPT["extract"]()
 
 
 def catalogue():
-    with (ROOT / "energia_base" / "es.po").open("rb") as source:
-        return {m.id: m.string for m in read_po(source) if m.id and not m.pluralizable}
+    """Each English form and its Spanish."""
+    pairs = ((m.id, m.string) if m.pluralizable else ([m.id], [m.string]) for m in SCRIPT["read"]() if m.id)
+    return {english: spanish for pair in pairs for english, spanish in zip(*pair, strict=True) if spanish}
 
 
-def literals(path, phrases_only):
-    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-    calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "Phrase"]
-    found = [call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)]
-    if not phrases_only:
-        docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
-        texts = [n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in docstrings]
-        found += [text for text in texts if isinstance(text, str) and re.match(r"[A-Z]|\w+ \w", text)]
-    return [text for text in found if re.search(r"[^\W\d_]", re.sub(r"{.*?}", "", text))]
+def test_every_text_in_the_source_has_spanish(source):
+    gaps = SCRIPT["gaps"](source, SCRIPT["read"]())
+    missing = [
+        text for (_, text), files in gaps.items() if any(file.startswith(TRANSLATED) for file in files)
+    ]
+    assert missing == [], "Run python scripts/catalogue.py, and fill the gaps in es.po"
 
 
-def untranslated():
-    texts = [t for path in ALL_TEXT for t in literals(path, False)]
-    texts += [t for path in PHRASES_ONLY for t in literals(path, True)]
-    known = catalogue()
-    return [text for text in dict.fromkeys(texts) if text not in known]
+def test_no_sentence_is_built_in_code(source):
+    assert sorted(set(source.faults)) == []
 
 
-def test_every_label_in_the_source_has_spanish():
-    assert untranslated() == []
+def test_the_extractor_finds_each_kind_of_text():
+    code = """
+Phrase("a {x}", x="the user's own")
+Plural("{n} b", "{n} bs", n=2)
+Oops("c" if late else "d")
+setting(1, "e", "f", unit="g", flag="--h")
+Oops(f"{path} is empty")
+Phrase("{x}", x=f"row {number}")
+Oops("one " + two)
+"""
+    found = SCRIPT["Found"]()
+    signatures = {"Phrase": ["template"], "Oops": ["template"], "setting": ["default", "label", "help"]}
+    SCRIPT["read_module"](ast.parse(code), ROOT / "x.py", signatures, found)
+    assert {text for _, text in found.texts} == {"a {x}", ("{n} b", "{n} bs"), *"cdefg"}
+    assert found.faults == ["x.py:6", "x.py:7", "x.py:8"]
 
 
 def test_translations_keep_their_values():
