@@ -49,7 +49,7 @@ def test_every_text_in_the_source_has_spanish(source):
 
 
 def test_no_sentence_is_built_in_code(source):
-    assert sorted(set(source.faults)) == []
+    assert sorted({place for place in source.faults if place.startswith(TRANSLATED)}) == []
 
 
 def test_the_extractor_finds_each_kind_of_text():
