@@ -12,9 +12,9 @@ from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
-from resources.files.plausible import FLOWS, exceeds_the_system, unit_by_size
+from resources.files.plausible import FLOWS, exceeds_the_system, is_too_windy, unit_by_size
 from resources.files.preamble import Preamble
-from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
+from resources.files.quantities import NATIONAL, QUANTITIES, SUNLIGHT, Quantity, height_m, identify
 from resources.files.rows import Body
 from resources.files.timeline import Layout
 from resources.files.units import Unit, fits, named, parse_unit, plain
@@ -47,7 +47,12 @@ def find_columns(body: Body, layout: Layout, preamble: Preamble) -> list[Column]
         return [_name_plain(body, layout, Column(None, header(""), places))]
     free = [n for n in range(len(body.headers)) if n not in layout.used]
     known = [Column(q, body.headers[n], (n,)) for n in free if (q := _identify(body, layout, n))]
-    if any(column.name in NATIONAL for column in known):
+    if not any(column.name in NATIONAL and column.name != "solar_generation" for column in known):
+        plant = QUANTITIES["generation"]  # alone, "solar generation" is a plant's
+        known = [Column(plant, c.label, c.places) if c.name == "solar_generation" else c for c in known]
+    else:
+        solar = [n for n in free if body.headers[n].words == {"solar"}]
+        known += [Column(QUANTITIES["solar_generation"], body.headers[n], (n,)) for n in solar]
         total = QUANTITIES["total_generation"]
         known = [Column(total, c.label, c.places) if c.name == "generation" else c for c in known]
     if preamble.is_nsrdb and any(column.name == "ghi" for column in known):
@@ -127,7 +132,7 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
         if quantity.unit == "MWh" or not (layout.wide and _is_national_kwh(_size(body, column))):
             return Column(quantity, column.label, column.places)
     is_xm = body.find("values code", "version") is not None or body.find("id") is not None
-    if is_bare and (layout.wide or is_xm) and not any(title.unit for title in titles):
+    if is_bare and (layout.wide or is_xm or not titles) and not any(title.unit for title in titles):
         return _name_bare_export(body, column, is_xm and bool(layout.wide))
     return column if column.label.text or not titles else Column(None, titles[0], column.places)
 
@@ -153,6 +158,8 @@ def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
             quantity = quantity or QUANTITIES["spot"]
     if quantity is None:
         return column
+    if quantity.name == "inflow_flow" and _size(body, column) > 1e6:  # no river carries that many m3/s
+        quantity = QUANTITIES["inflow_energy"]
     if quantity.name == "generation" and is_xm_hourly:
         quantity = QUANTITIES["total_generation"]
     body.note(
@@ -163,7 +170,7 @@ def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
             name=quantity.name,
         )
     )
-    stated = header(stem).unit
+    stated = column.label.unit or header(stem).unit
     unit = (
         stated.label if stated else {"COP/kWh": "COP/kWh", "MWh": "kWh"}.get(quantity.unit, "") * is_xm_hourly
     )
@@ -181,9 +188,18 @@ def _is_national_kwh(size: float) -> bool:
 
 
 def find_unit(
-    body: Body, column: Column, preamble: Preamble, in_cells: Unit | None, step: str, values: np.ndarray
+    body: Body,
+    column: Column,
+    preamble: Preamble,
+    in_cells: Unit | None,
+    step: str,
+    values: np.ndarray,
+    beside: Unit | None = None,
 ) -> Unit:
-    """The unit that the file states, or that the user gives, or the only one that the values allow."""
+    """The unit that the file states, or that the user gives, or the only one that the values allow.
+
+    `beside` is the unit of the table's other columns of national energy, if they state none either.
+    """
     quantity, source = column.quantity, body.grid.name
     stated = [in_cells, column.label.unit, _unit_column(body), preamble.unit_of(column.label.text)]
     if quantity is None:
@@ -220,6 +236,19 @@ def find_unit(
     if quantity.name == "spot" and len(bases) == 1:
         return named(bases[0])
     unit = unit_by_size(quantity.name, quantity.unit, step, values)
+    if quantity.name in NATIONAL:
+        unit = unit or beside
+    if quantity.name == "wind_speed":
+        unit = _usual_wind_unit(body, column, step, values)
+    if unit and quantity.name in SUNLIGHT:
+        body.note(
+            Phrase(
+                "{file}: {column} states no unit; only {unit} a day fits its size.",
+                file=source,
+                column=column.label.text,
+                unit=unit.label,
+            )
+        )
     if unit is None and quantity.name == "wind_speed":
         raise DataError(
             "{source}: {text} states no unit, and its mean is {nanmean:.1f}. Use --wind-unit m/s, km/h, knots "
@@ -245,6 +274,24 @@ def find_unit(
             )
         )
     return unit or named(quantity.unit)
+
+
+def _usual_wind_unit(body: Body, column: Column, step: str, values: np.ndarray) -> Unit | None:
+    """NASA POWER has only m/s. Open-Meteo's default, km/h, is taken only where m/s is impossible."""
+    if re.fullmatch(r"WS\d+M", column.label.text):
+        return named("m/s")
+    if not re.fullmatch(r"wind_?speed_\d+m", column.label.text) or not is_too_windy(step, values):
+        return None
+    body.note(
+        Phrase(
+            "{file}: {column} states no unit, and its mean, {mean:.1f}, is too high for m/s. It was read as km/h, "
+            "Open-Meteo's default; if that is wrong, use --wind-unit.",
+            file=body.grid.name,
+            column=column.label.text,
+            mean=np.nanmean(values),
+        )
+    )
+    return named("km/h")
 
 
 def _unit_column(body: Body) -> Unit | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from resources.files.series import Gap, Series, find_gaps, index_of, name_gaps, 
 
 LONGEST_FILL = {"hour": 31 * 24, "day": 31, "month": 3}
 _SHORT_GAP_HOURS = 2
+_LONGEST_HOLIDAY_DAYS = 4  # Good Friday to Easter Monday
 
 
 def complete(
@@ -63,6 +65,24 @@ def complete(
     return pd.Series(result, index_of(np.arange(first, last + 1), step), name=series.name), notes
 
 
+def carry_rate(trm: Series) -> Series:
+    """A list of each rate's first day has Saturdays and no Sundays: a rate lasts over weekends and holidays."""
+    weekdays = trm.values.index.dayofweek
+    if (weekdays == 6).any() or (weekdays == 5).sum() < 2:
+        return trm
+    values = trm.values.asfreq("D")
+    for gap in trm.gaps:
+        if gap.periods <= _LONGEST_HOLIDAY_DAYS:
+            values[gap.first : gap.last] = values[gap.first - pd.Timedelta(days=1)]
+    note = Phrase(
+        "{file} lists each exchange rate on its first day only: it was carried over weekends and holidays.",
+        file=trm.sources[0],
+    )
+    values = values.dropna()
+    values.index = pd.DatetimeIndex(values.index.to_numpy(), name="timestamp")
+    return replace(trm, values=values, notes=(*trm.notes, note), versions=None)
+
+
 def _repeat_leap_day(gap: Gap, result: np.ndarray, first: int) -> bool:
     # A file kept in UTC lacks 24 hours that straddle two Colombian days.
     middle = gap.first + pd.Timedelta(hours=12)
@@ -99,7 +119,7 @@ def _fill(result: np.ndarray, first: int, known: np.ndarray, values: np.ndarray,
     missing = np.flatnonzero(np.isnan(result)) + first
     after = np.searchsorted(known, missing)
     before = np.maximum(after - 1, 0)
-    if series.name in ("trm", "scarcity_price"):  # each stays in force until the next is set
+    if series.name.startswith(("trm", "scarcity")):  # each stays in force until the next is set
         result[missing - first] = values[before]
         return
     result[missing - first] = np.interp(missing, known, values)

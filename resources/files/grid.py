@@ -81,7 +81,7 @@ def _text_grid(data: bytes, name: str, options: ReadOptions) -> Grid:
 
 
 def _json_rows(text: str, name: str) -> list[list[Any]]:
-    """A list of records, as datos.gov.co gives, or Open-Meteo's columns laid out like its CSV."""
+    """A list of records, as datos.gov.co gives, or Open-Meteo's or NASA POWER's columns laid out like a CSV."""
     limits.check_size(name, text.count(","), limits.MAX_CELLS, "cells")
     try:
         document = json.loads(text)
@@ -89,6 +89,8 @@ def _json_rows(text: str, name: str) -> list[list[Any]]:
             keys = list(dict.fromkeys(key for record in document for key in record))
             limits.check_size(name, len(keys) * len(document), limits.MAX_CELLS, "cells")
             rows = [keys, *([record.get(key) for key in keys] for record in document)]
+        elif "properties" in document:
+            rows = _nasa_power_rows(document)
         else:
             site = ["latitude", "longitude", "elevation", "utc_offset_seconds"]
             names = [f"{key} ({document['hourly_units'][key]})" for key in document["hourly"]]
@@ -99,6 +101,22 @@ def _json_rows(text: str, name: str) -> list[list[Any]]:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise NotATable("{name} is JSON that holds no table.", name=name) from None
     return [["" if c is None else c if isinstance(c, int | float) else str(c) for c in row] for row in rows]
+
+
+def _nasa_power_rows(document: dict[str, Any]) -> list[list[Any]]:
+    longitude, latitude, *altitude = document["geometry"]["coordinates"]
+    columns, about = document["properties"]["parameter"], document["header"]
+    clock = "in LST" if about.get("time_standard", "LST").upper() == "LST" else "in UTC"
+    title = f"NASA POWER {clock}, latitude {latitude} longitude {longitude} elevation {[*altitude, ''][0]}"
+    # A monthly file gives the year's mean as month 13.
+    times = [t for t in dict.fromkeys(t for values in columns.values() for t in values) if t[4:] != "13"]
+    fill = about.get("fill_value")
+    return [
+        [title],
+        *([f"{key} ({document['parameters'][key]['units']})"] for key in columns),
+        ["timestamp", *columns],
+        *([t, *(None if (v := values.get(t)) == fill else v for values in columns.values())] for t in times),
+    ]
 
 
 def read_grid(path: Path | str, options: ReadOptions = DEFAULTS) -> list[list[Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +10,7 @@ from functools import lru_cache
 from resources.files.units import Unit, split_unit
 
 _FILLERS = {"de", "del", "la", "el", "en", "of", "the", "in", "y", "and", "a", "at", "$"}
+_CAMEL = re.compile(r"(?<=[a-záéíóú]{2})(?=[A-Z][a-z])(?!Wh|Wp)")
 _ENGLISH = {
     "ano": "year",
     "anio": "year",
@@ -67,7 +69,7 @@ class Header:
 
 @lru_cache(maxsize=4096)
 def header(text: str) -> Header:
-    rest, unit = split_unit(text)
+    rest, unit = split_unit(_CAMEL.sub(" ", text))
     words = [word for word in rest.split() if word not in _FILLERS] or rest.split()
     return Header(" ".join(text.split()), frozenset(_ENGLISH.get(w, w) for w in words), "".join(words), unit)
 

@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from energia_base.text import Phrase
+from resources.files.editions import by_site, latest_editions, stem
 from resources.files.plausible import HOURS
-from resources.files.quantities import BY_RIVER, WEATHER
+from resources.files.quantities import BY_RIVER, MONTHLY_PRICES, WEATHER
 from resources.files.rows import listed
-from resources.files.series import FORMATS, Series, drop_repeats
+from resources.files.series import FORMATS, Series, drop_repeats, rounding_of
 
 _USED_BY_MONTH = (
-    "cere",
-    "scarcity_price",
+    *MONTHLY_PRICES,
+    "ipp_colombia",
     "trm",
     "ppi",
     "oni",
@@ -40,16 +41,29 @@ def join_alike(found: Sequence[Series]) -> list[Series]:
             series.site.get("height_m"),
         )
         groups.setdefault((*kind, series.site.get("minute_offset"), alone), []).append(series)
-    return [_join(group) for group in groups.values()]
+    return [
+        _join(parts)
+        for group in groups.values()
+        for parts in (by_site(group) if _has_no_site(group[0]) else [group])
+    ]
 
 
-def _place(series: Series) -> tuple[float, ...]:
-    return tuple(round(series.site[key], 2) for key in ("latitude", "longitude") if key in series.site)
+def _place(series: Series) -> tuple[Any, ...]:
+    position = tuple(round(series.site[key], 2) for key in ("latitude", "longitude") if key in series.site)
+    return (*position, series.site["name"]) if "name" in series.site else position
+
+
+def _has_no_site(series: Series) -> bool:
+    return series.name in WEATHER and not _place(series)
 
 
 def _join(parts: list[Series]) -> Series:
     if len(parts) == 1:
         return parts[0]
+    parts, said = latest_editions(parts)
+    if _has_no_site(parts[0]) and len(set(map(stem, parts))) > 1:
+        files = listed([part.sources[0] for part in parts], 3)
+        said.append(Phrase("{files} state no site, and were joined as the weather of one.", files=files))
     first = parts[0]
     stamps = np.concatenate([part.values.index.to_numpy() for part in parts])
     values = np.concatenate([part.values.to_numpy() for part in parts])
@@ -64,15 +78,22 @@ def _join(parts: list[Series]) -> Series:
         return pd.Timestamp(stamps[at]).strftime(FORMATS[first.step])
 
     def conflict(one: int, other: int) -> str:
-        return (
-            f"{parts[owners[one]].sources[0]} and {parts[owners[other]].sources[0]} give conflicting values "
-            f"of {first.name} for {when(one)}: {values[one]:.10g} and {values[other]:.10g}."
+        return Phrase(
+            "{file} and {other_file} give conflicting values of {name} for {when}: {value:.10g} and {other:.10g}.",
+            file=parts[owners[one]].sources[0],
+            other_file=parts[owners[other]].sources[0],
+            name=first.name,
+            when=when(one),
+            value=values[one],
+            other=values[other],
         )
 
-    unique = drop_repeats(stamps.astype("datetime64[s]").astype(np.int64), values, versions, conflict)
+    rounding = np.concatenate([rounding_of(part.values.to_numpy()) for part in parts])
+    keys = stamps.astype("datetime64[s]").astype(np.int64)
+    unique = drop_repeats(keys, values, versions, conflict, rounding)
     dropped = np.r_[unique.equal, unique.superseded]
     repeating = listed([parts[owner].sources[0] for owner in np.unique(owners[dropped])], 3)
-    notes = [note for part in parts for note in part.notes] + unique.notes(repeating, when)
+    notes = [note for part in parts for note in part.notes] + said + unique.notes(repeating, when)
     return replace(
         first,
         values=pd.Series(
@@ -155,7 +176,9 @@ def _merit(series: Series, sun: Series | None) -> tuple[Any, ...]:
     is_hourly = series.step == "hour" and series.name not in _USED_BY_MONTH
     hours = len(series.values) * HOURS[series.step]
     is_high = series.name == "wind_speed" and series.site.get("height_m", 0) >= 50
-    return sun is not None and _is_beside(series, sun), is_hourly, series.basis != "typical", is_high, hours
+    beside = sun is not None and _is_beside(series, sun)
+    same_file = sun is not None and not set(series.sources).isdisjoint(sun.sources)
+    return beside, same_file, is_hourly, series.basis != "typical", is_high, hours
 
 
 def _difference(one: Series, other: Series) -> Phrase:
@@ -165,4 +188,6 @@ def _difference(one: Series, other: Series) -> Phrase:
         return Phrase("site")
     if one.step != other.step:
         return Phrase("time step")
-    return Phrase("currency") if one.unit != other.unit else Phrase("height or minute of measurement")
+    if one.unit != other.unit:
+        return Phrase("currency")
+    return Phrase("site") if one.site == other.site else Phrase("height or minute of measurement")

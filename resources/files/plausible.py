@@ -6,6 +6,7 @@ import numpy as np
 
 from energia_base.errors import DataError
 from resources.files.options import ReadOptions
+from resources.files.quantities import MONTHLY_PRICES
 from resources.files.units import Unit, named
 
 HOURS = {"hour": 1, "day": 24, "month": 730}
@@ -13,8 +14,11 @@ HOURS = {"hour": 1, "day": 24, "month": 730}
 # The range of the typical value. Flows of energy are in mean MW. None spans a factor of 1,000, so at most
 # one of kWh, MWh and GWh fits.
 _TYPICAL = {
+    **dict.fromkeys(MONTHLY_PRICES, (20, 10_000)),
     "cere": (2, 1_000),
-    "scarcity_price": (20, 10_000),
+    "ipp_colombia": (5, 2_000),
+    "inflow_flow": (0, 100_000),
+    "inflow_mean_energy": (100, 50_000),
     "trm": (100, 20_000),
     "ppi": (5, 2_000),
     "demand": (100, 50_000),
@@ -27,8 +31,16 @@ _TYPICAL = {
     "pressure": (40_000, 110_000),
     "temp_air": (-40, 50),
 }
-FLOWS = ("demand", "total_generation", "hydro_generation", "thermal_generation", "inflow_energy")
+FLOWS = (
+    "demand",
+    "total_generation",
+    "hydro_generation",
+    "thermal_generation",
+    "inflow_energy",
+    "inflow_mean_energy",
+)
 _CANDIDATES = {"MWh": ("kWh", "MWh", "GWh"), "Pa": ("Pa", "hPa", "kPa"), "°C": ("°C", "kelvin")}
+_DAILY_SUN = {"kWh/m2": (0.5, 9), "MJ/m2": (9, 35), "Wh/m2": (1_000, 9_000)}
 LARGEST_PLANT_MW = 3_000
 # No single reading lies outside these. Pyranometers read a little below zero at night.
 _POSSIBLE = {
@@ -45,6 +57,9 @@ def _typical(name: str, step: str, values: np.ndarray) -> float:
 
 def unit_by_size(name: str, base: str, step: str, values: np.ndarray) -> Unit | None:
     """The only usual unit in which these values make sense."""
+    if name in ("ghi", "dni", "dhi") and step != "hour":
+        typical = _typical(name, step, values)
+        return next((named(unit) for unit, (low, high) in _DAILY_SUN.items() if low < typical < high), None)
     if name not in _TYPICAL:
         return None
     low, high = _TYPICAL[name]
@@ -55,6 +70,10 @@ def unit_by_size(name: str, base: str, step: str, values: np.ndarray) -> Unit | 
 
 def exceeds_the_system(name: str, step: str, values_mwh: np.ndarray) -> bool:
     return name in _TYPICAL and _typical(name, step, values_mwh) > _TYPICAL[name][1]
+
+
+def is_too_windy(step: str, values_m_s: np.ndarray) -> bool:
+    return bool(np.nanmean(values_m_s) > 15 and len(values_m_s) * HOURS[step] >= 28 * 24)
 
 
 def check_plausible(
@@ -102,7 +121,7 @@ def _doubt(name: str, unit: str, step: str, values: np.ndarray) -> str:
         limit = LARGEST_PLANT_MW if name == "generation" else 20_000
         if high / HOURS[step] > limit:
             return f"it is often {high / HOURS[step]:,.0f} MW, above any Colombian plant. Is it in kWh?"
-    if name == "wind_speed" and values.mean() > 15 and len(values) * HOURS[step] >= 28 * 24:
+    if name == "wind_speed" and is_too_windy(step, values):
         return f"its mean is {values.mean():.1f} m/s, more than at any wind farm. Is it in km/h?"
     if name in ("ghi", "dni", "dhi") and (
         high > 1_500 or (name == "ghi" and 0 < high < 2 and len(values) >= 24)

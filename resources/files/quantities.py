@@ -30,6 +30,11 @@ QUANTITIES = dict(
             "cere", "COP/kWh", "costo equivalente energy, costo equivalente energy cargo por confiabilidad"
         ),
         _quantity("scarcity_price", "COP/kWh", "precesca, scarcity"),
+        _quantity("scarcity_activation_price", "COP/kWh", "precescaact, scarcity price activacion"),
+        _quantity("scarcity_marginal_price", "COP/kWh", "precescamarg"),
+        _quantity("scarcity_lower_price", "COP/kWh", "precescainf, scarcity price inferior"),
+        _quantity("scarcity_upper_price", "COP/kWh", "precescasup, scarcity price superior"),
+        _quantity("mc", "COP/kWh"),
         _quantity(
             "trm",
             "COP/USD",
@@ -40,15 +45,21 @@ QUANTITIES = dict(
         _quantity("ppi_all_commodities", "index", "ppiaco"),
         _quantity("ipp_colombia", "index", "ipp, ipp oferta interna, indice precios productor"),
         _quantity("oni", "°C", "oceanic nino index"),
-        _quantity("demand", "MWh", "demand energy, demareal, demand comercial, demacome"),
+        _quantity("demand", "MWh", "demand energy, demareal, demasin, demand comercial, demacome"),
         _quantity("hydro_generation", "MWh", "hydro"),
         _quantity("thermal_generation", "MWh", "thermal"),
         _quantity("wind_generation", "MWh", "eolica, jepirachi"),
+        _quantity("solar_generation", "MWh"),
         _quantity("total_generation", "MWh", "gene, geneidea"),
         _quantity("generation", "MWh", "electricity, energy generada, produccion, production, output"),
         _quantity("inflow_flow", "m3/s", "inflow, flow, aporcaudal"),
         _quantity("inflow_energy", "MWh", "aporener"),
-        _quantity("stored_energy", "MWh", "volumen util energy, volumen util, voluutildiarener, reservas"),
+        _quantity("inflow_mean_energy", "MWh", "media historica energy, aporenermedihist"),
+        _quantity(
+            "stored_energy",
+            "MWh",
+            "volumen util energy, volumen util, volumen util embalses, voluutildiarener, reservas",
+        ),
         _quantity("reservoir_capacity", "MWh", "capacity util energy, capautildiarener"),
         _quantity(
             "ghi",
@@ -75,8 +86,16 @@ QUANTITIES = dict(
 )
 SUNLIGHT = ("ghi", "dni", "dhi", "poa_global")
 WEATHER = (*SUNLIGHT, "temp_air", "pressure", "albedo", "wind_speed")
-NATIONAL = ("demand", "hydro_generation", "thermal_generation", "wind_generation", "total_generation")
-BY_RIVER = ("inflow_flow", "inflow_energy", "stored_energy", "reservoir_capacity")
+NATIONAL = (
+    "demand",
+    "hydro_generation",
+    "thermal_generation",
+    "wind_generation",
+    "solar_generation",
+    "total_generation",
+)
+MONTHLY_PRICES = ("cere", "mc", *(name for name in QUANTITIES if name.startswith("scarcity")))
+BY_RIVER = ("inflow_flow", "inflow_energy", "inflow_mean_energy", "stored_energy", "reservoir_capacity")
 
 _IDLE = {
     *(
@@ -92,7 +111,7 @@ _IDLE = {
         "value",
         "total",
     ),
-    *("hourly", "horario", "horaria", "daily", "diario", "diaria", "monthly", "mensual", "utc"),
+    *("hourly", "horario", "horaria", "daily", "diario", "diaria", "monthly", "mensual", "utc", "hidricos"),
 }
 _HEIGHT = re.compile(r"(?<![0-9])(\d{1,3}) ?m(?![a-z0-9]|[/ _]s\b)", re.IGNORECASE)
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, Plural
 from resources.files.rows import listed
 
 PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
@@ -114,23 +114,50 @@ class Unique(NamedTuple):
         return notes
 
 
+def rounding_of(values: np.ndarray) -> np.ndarray:
+    """Half of each value's last decimal. A value with fewer than two is exact, unless all its file is so."""
+    rounding = np.zeros(len(values))
+    for decimals in range(5, -1, -1):
+        is_rounded = np.isclose(values, values.round(decimals), rtol=1e-13, atol=0)
+        if decimals >= 2 or is_rounded.all():
+            rounding[is_rounded] = 0.51 * 10.0**-decimals
+    return rounding
+
+
+def are_same(one: np.ndarray, other: np.ndarray, rounding: np.ndarray | float) -> np.ndarray:
+    """Equal but for rounding: XM gives the same price to two, five or six decimals."""
+    allowed = np.maximum(np.minimum(rounding, 5e-4 * np.abs(one)), 5.1e-6 + 1e-9 * np.abs(one))
+    return np.abs(one - other) <= allowed
+
+
 def drop_repeats(
-    keys: np.ndarray, values: np.ndarray, versions: np.ndarray | None, conflict: Callable[[int, int], str]
+    keys: np.ndarray,
+    values: np.ndarray,
+    versions: np.ndarray | None,
+    conflict: Callable[[int, int], str],
+    rounding: np.ndarray | None = None,
 ) -> Unique:
-    """One value for each key. Different values are refused, unless their settlement versions decide."""
+    """One value for each key, the least rounded. Different ones are refused, unless their versions decide."""
     nothing = np.array([], int)
     if (np.diff(keys) > 0).all():
         return Unique(np.arange(len(keys)), nothing, nothing)
     ranks = np.full(len(keys), np.nan) if versions is None else versions
-    order = np.lexsort((-np.nan_to_num(ranks, nan=-1), keys))
+    rounding = np.zeros(len(keys)) if rounding is None else rounding
+    order = np.lexsort((rounding, -np.nan_to_num(ranks, nan=-1), keys))
     is_first = np.r_[True, np.diff(keys[order]) != 0]
     kept, others = order[is_first], order[~is_first]
     winners = kept[np.cumsum(is_first)[~is_first] - 1]
-    # XM's service rounds to five decimals what its workbooks give to six.
-    same = np.isclose(values[others], values[winners], rtol=1e-9, atol=5.1e-6)
+    same = are_same(values[others], values[winners], np.maximum(rounding[others], rounding[winners]))
     undecided = np.flatnonzero(~same & ~(ranks[others] < ranks[winners]))
     if len(undecided):
         pair = sorted((int(winners[undecided[0]]), int(others[undecided[0]])))
-        more = f" There are {len(undecided):,} such conflicts." if len(undecided) > 1 else ""
-        raise DataError("{conflict}{more} Delete the one that is wrong.", conflict=conflict(*pair), more=more)
+        raise DataError(
+            Plural(
+                "{conflict} If they are different series, give each its own name or file; if not, keep one.",
+                "{conflict} There are {n:,} such conflicts. If they are different series, give each its own "
+                "name or file; if not, keep one.",
+                conflict=conflict(*pair),
+                n=len(undecided),
+            )
+        )
     return Unique(kept, others[same], others[~same])

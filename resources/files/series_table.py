@@ -14,13 +14,22 @@ from energia_base.text import Phrase
 from resources.files import time_zones, workbook
 from resources.files.columns import Column, find_columns, find_unit
 from resources.files.dates import DAY
+from resources.files.filling import carry_rate
 from resources.files.grid import Grid
 from resources.files.headers import cell_text, header
 from resources.files.numbers import is_number
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible, check_possible
 from resources.files.preamble import Preamble, read_preamble
-from resources.files.quantities import BY_RIVER, NATIONAL, SUNLIGHT, WEATHER, height_m, identify
+from resources.files.quantities import (
+    BY_RIVER,
+    MONTHLY_PRICES,
+    NATIONAL,
+    SUNLIGHT,
+    WEATHER,
+    height_m,
+    identify,
+)
 from resources.files.readings import Readings
 from resources.files.rows import Body, is_remark, is_summary
 from resources.files.series import Series, version_rank
@@ -115,16 +124,20 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
     if (
         timeline.step == "day"
         and len(body.rows) == 1
-        and all(c.name in ("cere", "ppi", "oni") for c in columns)
+        and all(c.name in (*MONTHLY_PRICES, "ppi", "ipp_colombia", "oni") for c in columns)
     ):
         timeline = replace(timeline, step="month")  # one date shows no step, and these are monthly
     positions, seconds = _spread(body, layout, timeline)
     found, read = Found(), {}
-    for column in columns:
+    beside = None
+    # Wind and sun have no telling size, so they take their unit from the columns that do.
+    for column in sorted(columns, key=lambda c: c.name in ("wind_generation", "solar_generation")):
         try:
-            values, unit = _values(body, column, positions)
+            values, stated = _values(body, column, positions)
             if np.isfinite(values).any():
-                read[column] = values, find_unit(body, column, preamble, unit, timeline.step, values)
+                unit = find_unit(body, column, preamble, stated, timeline.step, values, beside)
+                read[column] = values, unit
+                beside = unit if column.name in NATIONAL and stated is None else beside
         except DataError as error:
             found.refused.append((column.name, str(error)))
     typical = None
@@ -257,6 +270,8 @@ def _series(
     if readings.step != "hour" and column.name in SUNLIGHT and unit.label != "W/m2":
         unit = replace(unit, factor=unit.factor / 24)  # a day's energy, as mean power
     series = readings.series(column.name, unit, unit.to_base(values))
+    if column.name == "trm" and series.step == "day":
+        series = carry_rate(series)
     site = series.site
     if column.name in (*WEATHER, "generation"):
         site = preamble.site | site

@@ -70,9 +70,10 @@ _UNITS = [
     for pattern, unit in [
         *_prices(),
         (r"(?:cop|pesos|\$)" + _PER + "(?:usd|dolar)", Unit("COP/USD", "COP/USD")),
-        (r"wh? m ?2", Unit("W/m2", "W/m2")),
+        (r"w m ?2", Unit("W/m2", "W/m2")),
+        (r"wh m ?2(?: day| dia)?", Unit("Wh/m2", "W/m2")),
         (r"kwh? (?:hr )?m ?2(?: day| dia)?", Unit("kWh/m2", "W/m2", 1e3)),
-        (r"mj (?:hr|m ?2)", Unit("MJ/m2", "W/m2", 1e6 / 3600)),
+        (r"mj (?:hr|m ?2)(?: day| dia)?", Unit("MJ/m2", "W/m2", 1e6 / 3600)),
         *_energies(),
         (r"kwp?", Unit("kW", "MW", 1e-3)),
         (r"mwp?", Unit("MW", "MW")),
