@@ -67,7 +67,7 @@ def complete(
 
 def carry_rate(trm: Series) -> Series:
     """A list of each rate's first day has Saturdays and no Sundays: a rate lasts over weekends and holidays."""
-    weekdays = trm.values.index.dayofweek
+    weekdays = trm.values.index.day_of_week
     if (weekdays == 6).any() or (weekdays == 5).sum() < 2:
         return trm
     values = trm.values.asfreq("D")

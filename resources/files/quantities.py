@@ -54,7 +54,7 @@ QUANTITIES = dict(
         _quantity("generation", "MWh", "electricity, energy generada, produccion, production, output"),
         _quantity("inflow_flow", "m3/s", "inflow, flow, aporcaudal"),
         _quantity("inflow_energy", "MWh", "aporener"),
-        _quantity("inflow_mean_energy", "MWh", "media historica energy, aporenermedihist"),
+        _quantity("inflow_mean_energy", "MWh", "media historica energy, inflow media historica energy, aporenermedihist"),
         _quantity(
             "stored_energy",
             "MWh",
