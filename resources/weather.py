@@ -12,17 +12,20 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from resources import hours, solar, wind
 from resources.files import Field, ReadOptions, Series, complete, read_folder, read_table
 from resources.files.cache import remembered
 from resources.files.options import DEFAULTS
+from resources.files.rows import listed
+from resources.files.series import STEPS
 from resources.plants import SolarPlant, WindPlant, check_power_curve, land_use_ha
 
 __all__ = ["PlantOutput", "generation_statistics", "land_use_ha", "plant_output"]
 
 _SOLAR_SERIES = ("ghi", "dni", "dhi", "temp_air")
-_GHI = "global horizontal irradiance (GHI). From PVGIS, download the hourly data with a slope of 0."
+_TECHNOLOGIES = {"ghi": "solar", "poa_global": "solar", "wind_speed": "wind"}
+_ROTOR_W_M2 = (100, 1_000)  # rated power over swept area
 _LOW_MAST_M = 30
 _LOW_CUT_OUT_M_S = 20
 _CURVE_FIELDS = (
@@ -44,12 +47,11 @@ class PlantOutput:
 
 def technologies(path: Path, options: ReadOptions = DEFAULTS) -> list[str]:
     """Which of "solar" and "wind" the weather in a file or folder could model."""
-    folder = read_folder([path], options, names=("ghi", "wind_speed"))
-    found = [kind for kind, name in (("solar", "ghi"), ("wind", "wind_speed")) if name in folder.series]
+    folder = read_folder([path], options, names=_TECHNOLOGIES)
+    found = list(dict.fromkeys(kind for name, kind in _TECHNOLOGIES.items() if name in folder.series))
     if not found:
-        raise DataError(
-            " ".join([f"{path} holds neither irradiance (GHI) nor wind speed.", *folder.notes[:3]])
-        )
+        lack = Phrase("{path} holds neither irradiance (GHI) nor wind speed.", path=path)
+        raise DataError(joined([lack, *folder.notes[:3]], " "))
     return found
 
 
@@ -67,14 +69,26 @@ def plant_output(
     name = "ghi" if is_solar else "wind_speed"
     folder = read_folder([Path(path)], options, names=_SOLAR_SERIES if is_solar else (name,))
     if name not in folder.series:
-        wanted = _GHI if is_solar else "usable wind speed."
-        raise DataError(" ".join([f"{path} holds no {wanted}", *folder.notes[:3]]))
-    found, notes = folder.series, [*folder.notes, *folder.series[name].notes]
+        lack = Phrase("{path} holds no usable wind speed.", path=path)
+        if is_solar:
+            lack = Phrase(
+                "{path} holds no global horizontal irradiance (GHI). From PVGIS, download the hourly data with a "
+                "slope of 0.",
+                path=path,
+            )
+        raise DataError(joined([lack, *folder.notes[:3]], " "))
+    found, notes = folder.series, [*folder.notes, *folder.series[name].notes, *_idle_settings(plant)]
+    if len(sites := sorted({series.key for series in found.values() if series.name == name} - {""})) > 1:
+        raise DataError(
+            "{path} holds the weather of several sites: {sites}. Save the rows of one in a file of its own.",
+            path=path,
+            sites=listed(sites),
+        )
     if found[name].step != "hour":
         raise DataError(
             "{path} has one value a {step}; generation needs hourly weather.",
             path=path,
-            step=found[name].step,
+            step=STEPS[found[name].step],
         )
     if found[name].basis == "typical" and (years := sorted(years)):
         found = {key: _repeated(series, years) for key, series in found.items()}
@@ -99,6 +113,21 @@ def plant_output(
     return PlantOutput(
         output.rename("output_per_mw"), notes, plant, folder.fingerprint, found[name].basis == "typical"
     )
+
+
+def _idle_settings(plant: SolarPlant | WindPlant) -> list[Phrase]:
+    """Notes on the settings that were changed, but that this kind of plant does not use."""
+    if isinstance(plant, WindPlant):
+        idle = {"turbine": "power_curve"} if plant.power_curve is not None else {}
+        idle |= {} if plant.method == "rayleigh" else {"rotor_diameter_m": f"method = {plant.method}"}
+    else:
+        idle = {"tilt_deg" if plant.mount == "tracker" else "tracker_limit_deg": f"mount = {plant.mount}"}
+    return [
+        Phrase("{setting} has no effect with {other}.", setting=setting, other=other)
+        for setting, other in idle.items()
+        if setting in plant.model_fields_set
+        and getattr(plant, setting) != type(plant).model_fields[setting].default
+    ]
 
 
 def _every_hour(series: Series, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
@@ -160,6 +189,10 @@ def model_solar(
                 c=plant.air_temperature_c,
             )
         )
+        if unread := [name for name in found["ghi"].unread if "temp" in name.lower()]:
+            notes.append(Phrase("If {columns} holds it, name that column temp_air.", columns=listed(unread)))
+    elif plant.air_temperature_c != SolarPlant().air_temperature_c:
+        notes.append(Phrase("air_temperature_c has no effect: the weather gives the air's temperature."))
     minute = found["ghi"].site.get("minute_offset", 30)
     content = hashlib.sha256(Path(solar.__file__).read_bytes() + weather.index.to_numpy().tobytes())
     content.update(weather.to_numpy().tobytes())
@@ -201,6 +234,8 @@ def _equipped(
         except DataError as error:
             raise DataError("{curve}: {error}.", curve=curve, error=str(error)) from None
         curve, notes = points, list(table.notes)
+    if isinstance(curve, tuple) and plant.rotor_diameter_m:
+        _check_rating(max(power for _, power in curve), plant.rotor_diameter_m)
     if isinstance(curve, tuple) and curve[-1][0] < _LOW_CUT_OUT_M_S and curve[-1][1] > 0:
         notes.append(
             Phrase(
@@ -222,6 +257,21 @@ def _equipped(
     if not plant.losses:
         notes.append(Phrase("No wake, availability or electrical losses are deducted from the wind farm."))
     return plant.model_copy(update={"measurement_height_m": height, "power_curve": curve}), notes
+
+
+def _check_rating(rated_kw: float, rotor_diameter_m: float) -> None:
+    per_area = 1000 * rated_kw / (np.pi * rotor_diameter_m**2 / 4)
+    if not _ROTOR_W_M2[0] <= per_area <= _ROTOR_W_M2[1]:
+        raise DataError(
+            "The power curve's power_kw reaches {rated_kw:,.10g} kW, or {per_area:,.1f} W per m2 of a "
+            "{rotor:g} m rotor; turbines have {low:,} to {high:,}. Is it in W or MW? "
+            "Check it and the rotor's diameter.",
+            rated_kw=rated_kw,
+            per_area=per_area,
+            rotor=rotor_diameter_m,
+            low=_ROTOR_W_M2[0],
+            high=_ROTOR_W_M2[1],
+        )
 
 
 def generation_statistics(hourly_mwh: pd.Series) -> pd.DataFrame:

@@ -1,8 +1,9 @@
-"""Which series each column of a dated table holds, and in which unit."""
+"""Which series each column of a dated table holds."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -12,19 +13,21 @@ from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import is_number, read_cell
-from resources.files.plausible import FLOWS, exceeds_the_system, is_too_windy, unit_by_size
 from resources.files.preamble import Preamble
-from resources.files.quantities import NATIONAL, QUANTITIES, SUNLIGHT, Quantity, height_m, identify
+from resources.files.quantities import NATIONAL, QUANTITIES, Quantity, height_m, identify
 from resources.files.rows import Body
 from resources.files.timeline import Layout
-from resources.files.units import Unit, fits, named, parse_unit, plain
+from resources.files.units import plain
 
 _GENERIC = ("value", "values", "dato", "price", "energy", "indice", "index")
 # XM's other hourly metrics have the size of the spot price or of demand: MaxPrecOferNal, DispoReal...
 _OTHER_METRIC = re.compile(
     r"ofer|dispo|compra|comp(bols|cont)|vent|cont(ener|rato)|inter|bols ?tie|costo|reg(u|$)"
 )
-_NEEDS_UNIT = {"spot": "COP/kWh or --unit USD/MWh", "generation": "kWh or --unit MWh"}
+_OTHER_PRICE = re.compile(
+    r"\b(int|tie)\b|interna[ct]ional|maxim|minim|oferta|scarcity|ponderad|contrato|reconcilia"
+)
+_OTHER_STATISTIC = re.compile(r"\bm(ax|in)(im\w+)?\b(?<!\d min)|racha|gust|direc[ct]ion")
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,18 @@ class Column:
         return self.quantity.name if self.quantity else "_".join(plain(self.label.text).split()) or "value"
 
 
-def find_columns(body: Body, layout: Layout, preamble: Preamble) -> list[Column]:
-    """The columns that we know. Failing those, the columns of numbers, named by the title or the user."""
-    if layout.wide:
-        places = tuple(layout.wide[hour] for hour in sorted(layout.wide))
+def find_columns(
+    body: Body, layout: Layout, preamble: Preamble, variable: Sequence[str] = ()
+) -> list[Column]:
+    """The columns that we know. Failing those, the columns of numbers, named by the title or the user.
+
+    `variable` is what the rows say of themselves, in a table that stacks variables in one column of values.
+    """
+    places = tuple(layout.wide[hour] for hour in sorted(layout.wide))
+    value = body.find("value", "valor observado", "dato")
+    if any(variable) and (places or value is not None):
+        return [_name_variable(body, layout, variable, places or (value or 0,))]
+    if places:
         return [_name_plain(body, layout, Column(None, header(""), places))]
     free = [n for n in range(len(body.headers)) if n not in layout.used]
     known = [Column(q, body.headers[n], (n,)) for n in free if (q := _identify(body, layout, n))]
@@ -82,6 +93,8 @@ def _identify(body: Body, layout: Layout, place: int) -> Quantity | None:
         return QUANTITIES["oni"]
     if name.words == {"value"} and "until" in layout.columns:
         return QUANTITIES["trm"]
+    if name.words == {"price"} and any(map(_is_other_price, _titles(body))):
+        return None
     return identify(name)
 
 
@@ -113,11 +126,31 @@ def _one_each(body: Body, columns: list[Column]) -> list[Column]:
     return sorted(chosen.values(), key=lambda column: column.places)
 
 
-def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
+def _name_variable(body: Body, layout: Layout, texts: Sequence[str], places: tuple[int, ...]) -> Column:
+    labels = [header(text) for text in texts if text]
+    if not _OTHER_STATISTIC.search(plain(" ".join(texts))):
+        for label in labels:
+            if quantity := identify(label):
+                return Column(quantity, label, places)
+    return _name_plain(body, layout, Column(None, labels[0], places), " ".join(texts))
+
+
+def _titles(body: Body) -> list[Header]:
+    return [header(cell_text(cell)[:200]) for row in body.preamble for cell in row if cell != ""]
+
+
+def _sheet_title(name: str) -> Header:
+    """Excel cuts a sheet's name at 31 characters, perhaps within its unit. XM writes $/kWh as Valor_kwh."""
+    name = re.sub(r"(?i)\(valor_k\w*\)?", "($/kWh)", name.split(".")[0])
+    return header(re.sub(r"\([^)]*$", "", name))
+
+
+def _name_plain(body: Body, layout: Layout, column: Column, described: str = "") -> Column:
     """Name a table's only series by its title, by --series or, for XM's bare exports, by its size."""
     is_bare = not column.label.words or column.label.is_any(_GENERIC)
-    titles = [header(cell_text(cell)[:200]) for row in body.preamble for cell in row if cell != ""]
-    for title in [*titles, header(body.grid.sheet.split(".")[0])] if is_bare else []:
+    titles, sheet = _titles(body), _sheet_title(body.grid.sheet)
+    other = next(filter(_is_other_price, [column.label, *titles, sheet]), None)
+    for title in ([other] if other else [*titles, sheet]) if is_bare else []:
         if quantity := identify(title) or _spot_title(title):
             return Column(quantity, column.label if column.label.unit else title, column.places)
     if body.options.series:
@@ -128,9 +161,28 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
                 series=body.options.series,
                 quantities=", ".join(QUANTITIES),
             )
+        if other or _OTHER_STATISTIC.search(plain(described or column.label.text)):
+            body.note(
+                Phrase(
+                    "{file} says that it holds {title}, so --series does not rename it.",
+                    file=body.grid.name,
+                    title=other.text if other else described or column.label.text,
+                )
+            )
         # The option may be meant for another file: millions of kWh an hour are no price.
-        if quantity.unit == "MWh" or not (layout.wide and _is_national_kwh(_size(body, column))):
+        elif quantity.unit == "MWh" or not (layout.wide and _is_national_kwh(_size(body, column))):
+            if not is_bare:
+                body.note(
+                    Phrase(
+                        "{file}: {column} was read as {name}, because of --series.",
+                        file=body.grid.name,
+                        column=column.label.text,
+                        name=quantity.name,
+                    )
+                )
             return Column(quantity, column.label, column.places)
+    if other:
+        return Column(None, other, column.places)
     is_xm = body.find("values code", "version") is not None or body.find("id") is not None
     if is_bare and (layout.wide or is_xm or not titles) and not any(title.unit for title in titles):
         return _name_bare_export(body, column, is_xm and bool(layout.wide))
@@ -138,9 +190,13 @@ def _name_plain(body: Body, layout: Layout, column: Column) -> Column:
 
 
 def _spot_title(title: Header) -> Quantity | None:
-    """A title may say more than a header would, but XM's other spot prices are not the national one."""
-    others = re.search(r"internacional|international|\btie\b|maxim|minim|oferta|escasez", plain(title.text))
-    return QUANTITIES["spot"] if {"price", "spot"} <= title.words and not others else None
+    """A title may say more than a header would."""
+    return QUANTITIES["spot"] if {"price", "spot"} <= title.words and not _is_other_price(title) else None
+
+
+def _is_other_price(title: Header) -> bool:
+    """XM publishes many prices in the layout and the size of the national spot price."""
+    return bool(title.words & {"price", "pb"} and _OTHER_PRICE.search(" ".join(sorted(title.words))))
 
 
 def _name_bare_export(body: Body, column: Column, is_xm_hourly: bool) -> Column:
@@ -185,120 +241,3 @@ def _size(body: Body, column: Column) -> float:
 
 def _is_national_kwh(size: float) -> bool:
     return 2e6 < size < 3e7
-
-
-def find_unit(
-    body: Body,
-    column: Column,
-    preamble: Preamble,
-    in_cells: Unit | None,
-    step: str,
-    values: np.ndarray,
-    beside: Unit | None = None,
-) -> Unit:
-    """The unit that the file states, or that the user gives, or the only one that the values allow.
-
-    `beside` is the unit of the table's other columns of national energy, if they state none either.
-    """
-    quantity, source = column.quantity, body.grid.name
-    stated = [in_cells, column.label.unit, _unit_column(body), preamble.unit_of(column.label.text)]
-    if quantity is None:
-        unit = next(filter(None, stated), None)
-        return Unit(unit.label, unit.label) if unit else Unit("", "")
-    if quantity.unit in ("index", ""):
-        return Unit(quantity.unit, quantity.unit)
-    bases = {"MWh": ("MWh", "MW", f"MWh/{step}"), "COP/kWh": ("COP/kWh", "USD/MWh")}.get(
-        quantity.unit, (quantity.unit,)
-    )
-    bases = bases if quantity.name == "spot" or quantity.unit != "COP/kWh" else bases[:1]
-    for unit in filter(None, stated):
-        if unit.base == "$/MWh":  # written for dollars and for pesos alike
-            continue
-        if unit.base == "MWh/day" and step == "month" and quantity.name in FLOWS:
-            return Unit(unit.label, "MW", unit.factor / 24)  # the month's mean day
-        if unit.base in bases:
-            return Unit(unit.label, "MWh", unit.factor) if unit.base == f"MWh/{step}" else unit
-        if not any(fits(unit, base) for base in bases) and unit is not stated[2]:
-            raise DataError(
-                "{source}: {text} is in {label}, not {unit}.",
-                source=source,
-                text=column.label.text,
-                label=unit.label,
-                unit=quantity.unit,
-            )
-        bases = tuple(base for base in bases if fits(unit, base)) or bases
-    for unit in filter(None, [body.title_unit(bases[0]), *body.options.units()]):
-        # An option meant for another file in the folder must not make the country a thousand times larger.
-        if unit.base in bases and not (
-            unit.base == "MWh" and exceeds_the_system(quantity.name, step, unit.to_base(values))
-        ):
-            return unit
-    if quantity.name == "spot" and len(bases) == 1:
-        return named(bases[0])
-    unit = unit_by_size(quantity.name, quantity.unit, step, values)
-    if quantity.name in NATIONAL:
-        unit = unit or beside
-    if quantity.name == "wind_speed":
-        unit = _usual_wind_unit(body, column, step, values)
-    if unit and quantity.name in SUNLIGHT:
-        body.note(
-            Phrase(
-                "{file}: {column} states no unit; only {unit} a day fits its size.",
-                file=source,
-                column=column.label.text,
-                unit=unit.label,
-            )
-        )
-    if unit is None and quantity.name == "wind_speed":
-        raise DataError(
-            "{source}: {text} states no unit, and its mean is {nanmean:.1f}. Use --wind-unit m/s, km/h, knots "
-            "or mph. Open-Meteo's default is km/h.",
-            source=source,
-            text=column.label.text or "the wind speed",
-            nanmean=np.nanmean(values),
-        )
-    if unit is None and (quantity.name in _NEEDS_UNIT or quantity.unit == "MWh"):
-        choices = _NEEDS_UNIT.get(quantity.name, _NEEDS_UNIT["generation"])
-        raise DataError(
-            "{source}: {name} states no unit. Add it to the header, or use --unit {choices}.",
-            source=source,
-            name=column.name,
-            choices=choices,
-        )
-    if unit and quantity.unit == "MWh":
-        body.note(
-            Phrase(
-                "{file}: energy states no unit; only {unit} fits the size of the Colombian system.",
-                file=source,
-                unit=unit.label,
-            )
-        )
-    return unit or named(quantity.unit)
-
-
-def _usual_wind_unit(body: Body, column: Column, step: str, values: np.ndarray) -> Unit | None:
-    """NASA POWER has only m/s. Open-Meteo's default, km/h, is taken only where m/s is impossible."""
-    if re.fullmatch(r"WS\d+M", column.label.text):
-        return named("m/s")
-    if not re.fullmatch(r"wind_?speed_\d+m", column.label.text) or not is_too_windy(step, values):
-        return None
-    body.note(
-        Phrase(
-            "{file}: {column} states no unit, and its mean, {mean:.1f}, is too high for m/s. It was read as km/h, "
-            "Open-Meteo's default; if that is wrong, use --wind-unit.",
-            file=body.grid.name,
-            column=column.label.text,
-            mean=np.nanmean(values),
-        )
-    )
-    return named("km/h")
-
-
-def _unit_column(body: Body) -> Unit | None:
-    place = body.find("unit", "units", "unidad medida")
-    units = {parse_unit(cell_text(cell)) for cell in set(body.cells(place))} if place is not None else set()
-    if len(units - {None}) > 1:
-        raise DataError(
-            "{name}: its column of units holds several. Keep one unit in a file.", name=body.grid.name
-        )
-    return next(filter(None, units), None)

@@ -141,13 +141,16 @@ def read_moment(cell: Any) -> Moment:
     if re.fullmatch(r"[2-7]\d{4}(?:[.,]\d+)?", text):  # Excel's serial numbers, 1954 to 2119
         whole, minutes = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         return Moment(whole + _EXCEL_EPOCH, whole + _EXCEL_EPOCH, minutes * 60 or None)
+    if re.fullmatch(r"[3-9]\d{8}|1[0-8]\d{8}", text):  # Unix time, 1979 to 2030, which is in UTC
+        day, seconds = divmod(int(text), DAY)
+        return Moment(day, day, seconds, 0)
     if compact := re.fullmatch(r"(\d{8})[:T ]?(\d\d)(\d\d)?(?:00)?", text):
         text = f"{compact[1]} {compact[2]}:{compact[3] or '00'}"
     day_text, *clock_text = _CLOCK_START.split(text, maxsplit=1)
     moment = _read_day(day_text)
     if not clock_text:
         return moment
-    clock = read_clock(clock_text[0])
+    clock = None if moment.is_month and not re.search(r"\d{4}", day_text) else read_clock(clock_text[0])
     return Moment(moment.dmy, moment.mdy, *clock) if clock else _NO_DATE
 
 
@@ -175,7 +178,9 @@ def read_stamps(body: Body, column: int, *related: int) -> Stamps:
     if any(moment.offset is not None for moment in dated):
         offsets = np.array([NAT if moment.offset is None else moment.offset for moment in moments], np.int64)
         if len(bare := np.flatnonzero((offsets == NAT) & (days != NAT))):
-            raise body.error(bare[0], column, "it has no UTC offset, but other rows do. Write them alike.")
+            raise body.error(
+                bare[0], column, Phrase("it has no UTC offset, but other rows do. Write them alike.")
+            )
     has_time = any(moment.seconds is not None for moment in dated)
     return Stamps(days, seconds, offsets, has_time, bool(dated) and all(m.is_month for m in dated))
 
@@ -205,8 +210,13 @@ def _is_day_first(
         raise body.error(
             second,
             column,
-            f"{body.shown(second, column)} and {body.shown(first, column)} (row {body.row_numbers[first]}) "
-            "put the day and the month in different orders. Write all dates the same way.",
+            Phrase(
+                "{cell} and {other} (row {row}) put the day and the month in different orders. Write all dates "
+                "the same way.",
+                cell=body.shown(second, column),
+                other=body.shown(first, column),
+                row=body.row_numbers[first],
+            ),
         )
     if len(only_dmy) or len(only_mdy):
         return bool(len(only_dmy))
@@ -232,9 +242,13 @@ def _is_day_first(
     raise body.error(
         at,
         column,
-        f"the date {body.shown(at, column)} is ambiguous, and no other settles it. Use --date-order dmy for "
-        f"{np.datetime64(int(dmy[at]), 'D')} (day first), or --date-order mdy for "
-        f"{np.datetime64(int(mdy[at]), 'D')} (month first).",
+        Phrase(
+            "the date {cell} is ambiguous, and no other settles it. Use --date-order dmy for {dmy} (day first), "
+            "or --date-order mdy for {mdy} (month first).",
+            cell=body.shown(at, column),
+            dmy=str(np.datetime64(int(dmy[at]), "D")),
+            mdy=str(np.datetime64(int(mdy[at]), "D")),
+        ),
     )
 
 
@@ -260,6 +274,8 @@ def _check_swapped_cells(
             raise body.error(
                 at,
                 column,
-                "days 1 to 12 are date cells and later days are text, so Excel has probably swapped day and "
-                "month in the first. Use the file as it was downloaded, or import it with the right order.",
+                Phrase(
+                    "days 1 to 12 are date cells and later days are text, so Excel has probably swapped day and "
+                    "month in the first. Use the file as it was downloaded, or import it with the right order."
+                ),
             )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, Plural, joined
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.quantities import WEATHER
 from resources.files.rows import listed
@@ -98,18 +98,29 @@ def _repeat_leap_day(gap: Gap, result: np.ndarray, first: int) -> bool:
     return True
 
 
+def _periods(count: int, step: str) -> Phrase:
+    if step == "hour":
+        return Plural("{n:,} hour", "{n:,} hours", n=count)
+    if step == "day":
+        return Plural("{n:,} day", "{n:,} days", n=count)
+    return Plural("{n:,} month", "{n:,} months", n=count)
+
+
 def _check_fillable(series: Series, gaps: list[Gap], options: ReadOptions) -> None:
     step, count = series.step, sum(gap.periods for gap in gaps)
-    missing = (
-        f"{listed(series.sources, 3)}: {series.name} is missing {count:,} {step}{'s' * (count > 1)}: "
-        f"{name_gaps(gaps, step)}."
-    ).removeprefix(": ")
+    missing = Phrase(
+        "{name} is missing {periods}: {gaps}.",
+        name=series.name,
+        periods=_periods(count, step),
+        gaps=name_gaps(gaps, step),
+    )
+    if series.sources:
+        missing = joined([listed(series.sources, 3), missing], ": ")
     if max(gap.periods for gap in gaps) > LONGEST_FILL[step] or series.values.empty:
         raise DataError(
-            "{missing} Add the data: --fill-gaps fills at most {longest_fill} {step}s in a row.",
+            "{missing} Add the data: --fill-gaps fills at most {periods} in a row.",
             missing=missing,
-            longest_fill=LONGEST_FILL[step],
-            step=step,
+            periods=_periods(LONGEST_FILL[step], step),
         )
     if not options.fill_gaps:
         raise DataError("{missing} Add the missing data, or use --fill-gaps to estimate it.", missing=missing)

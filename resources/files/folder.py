@@ -45,10 +45,7 @@ def read_file(
     series, refused, skipped = _read(read_bytes(path), path.name, options)
     _raise_first(refused, names)
     if not series and not refused:
-        raise DataError(
-            "{replace} The formats read are in docs/files.md.",
-            replace=skipped[0].replace(" was skipped", "", 1),
-        )
+        raise DataError("{reason} The formats read are in docs/files.md.", reason=skipped[0])
     return join_alike([each for each in series if names is None or each.name in names])
 
 
@@ -132,9 +129,9 @@ def _list_files(paths: Sequence[Path | str]) -> dict[str, Path]:
                     found.setdefault(os.path.realpath(Path(root, name)), Path(root, name))
             if len(found) > limits.MAX_FILES:
                 raise DataError(
-                    "{path} holds more than {MAX_FILES:,} files. Give a folder of data only.",
+                    "{path} holds more than {limit:,} files. Give a folder of data only.",
                     path=path,
-                    MAX_FILES=limits.MAX_FILES,
+                    limit=limits.MAX_FILES,
                 )
     uses = Counter(path.name for path in found.values())
     return {path.name if uses[path.name] == 1 else str(path): path for path in found.values()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,14 @@ import pandas as pd
 
 from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.files import time_zones
+from resources.files import keys, time_zones
 from resources.files.filling import complete
 from resources.files.grid import grids, read_bytes
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
-from resources.files.plausible import check_plausible
+from resources.files.plausible import check_plausible, without_own_use
 from resources.files.readings import Readings
-from resources.files.rows import Body
+from resources.files.rows import Body, listed
+from resources.files.series import STEPS
 from resources.files.series_table import read_versions
 from resources.files.table import Field, Table, locate, settle_unit
 from resources.files.timeline import Layout, find_header, find_layout, read_timeline
@@ -47,17 +49,22 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
     path = Path(path)
     body, columns = locate(grids(read_bytes(path), path.name, options), _FIELDS, options)
     layout, source = _layout(body), body.grid.name
+    named, groups = keys.split(body, layout, (*keys.PLANTS, *keys.PLACES))
+    if len(groups) > 1:
+        raise keys.several(body, named, groups)
     timeline = read_timeline(body, layout, [column for _, column in columns])
     if timeline.step != "hour":
         raise DataError(
             "{source} has one row a {step}. It needs one row an hour, with its time.",
             source=source,
-            step=timeline.step,
+            step=STEPS[timeline.step],
         )
     zone = timeline.zone or time_zones.stated_zone(body, layout) or options.zone()
     seconds = time_zones.to_colombia(timeline.seconds, zone or COLOMBIA, body)
     seconds = _priced_years(body, columns[1][1], seconds)
-    readings = Readings(source, "hour", seconds, body.row_numbers, read_versions(body))
+    readings = Readings(
+        source, "hour", seconds, body.row_numbers, read_versions(body), None, partial(keys.difference, body)
+    )
     first, last = (pd.Timestamp(each, unit="s") for each in (seconds.min(), seconds.max()))
     frame, notes = {}, []
     for field, column in columns:
@@ -65,6 +72,9 @@ def read_hourly(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
         if not field.required and np.isnan(values).all():
             continue
         unit = settle_unit(body, column, field.name, stated, hourly=True)
+        if field.name == "generation_mwh":
+            values, said = without_own_use(source, values)
+            notes += said
         _check_cells(body, column, field.name, values, seconds)
         series = readings.series(field.name, unit, unit.to_base(values))
         name = field.name.removesuffix("_usd_mwh").removesuffix("_mwh")
@@ -109,17 +119,23 @@ def _layout(body: Body) -> Layout:
 
 def _check_cells(body: Body, column: int, name: str, values: np.ndarray, seconds: np.ndarray) -> None:
     if name == "generation_mwh" and (values < 0).any():
-        raise body.error(int(np.argmax(values < 0)), column, "generation cannot be negative.")
+        raise body.error(
+            int(np.argmax(values < 0)),
+            column,
+            Phrase("generation cannot be negative. If that is the plant's own use, set it to 0."),
+        )
     if (np.abs(values) > 1e12).any():
-        raise body.error(int(np.argmax(np.abs(values) > 1e12)), column, "the value is far too large.")
+        raise body.error(int(np.argmax(np.abs(values) > 1e12)), column, Phrase("the value is far too large."))
     empty = np.isnan(values)
     if empty.all():
         raise DataError(
-            "{name}: column {text} has no values.", name=body.grid.name, text=body.headers[column].text
+            "{file}: column {column} has no values.", file=body.grid.name, column=body.headers[column].text
         )
     missing = np.flatnonzero(empty & ~np.isin(seconds, seconds[~empty]))
     if len(missing) and not body.options.fill_gaps:
-        hours = ", ".join(f"{pd.Timestamp(seconds[at], unit='s'):%Y-%m-%d %H:%M}" for at in missing[:8])
-        more = f" and {len(missing) - 8:,} more hours" if len(missing) > 8 else ""
-        cause = f"the value is missing for {hours}{more}. Add it, or use --fill-gaps to estimate it."
+        hours = [f"{pd.Timestamp(seconds[at], unit='s'):%Y-%m-%d %H:%M}" for at in missing[:8]]
+        cause = Phrase(
+            "the value is missing for {hours}. Add it, or use --fill-gaps to estimate it.",
+            hours=listed([*hours, *missing[8:]], 8),
+        )
         raise body.error(missing[0], column, cause)

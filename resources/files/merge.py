@@ -50,7 +50,7 @@ def join_alike(found: Sequence[Series]) -> list[Series]:
 
 def _place(series: Series) -> tuple[Any, ...]:
     position = tuple(round(series.site[key], 2) for key in ("latitude", "longitude") if key in series.site)
-    return (*position, series.site["name"]) if "name" in series.site else position
+    return (*position, series.key) if series.key else position
 
 
 def _has_no_site(series: Series) -> bool:
@@ -185,7 +185,7 @@ def _difference(one: Series, other: Series) -> Phrase:
     if one.basis != other.basis:
         return Phrase("kind (real, ideal or typical)")
     if _place(one) != _place(other):
-        return Phrase("site")
+        return Phrase("site or variable") if one.key and other.key else Phrase("site")
     if one.step != other.step:
         return Phrase("time step")
     if one.unit != other.unit:

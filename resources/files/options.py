@@ -40,10 +40,10 @@ class ReadOptions:
             if getattr(self, name) not in (None, *choices):
                 flag = name.replace("_", "-")
                 raise DataError(
-                    "--{flag} takes {choices}, not {getattr}.",
+                    "--{flag} takes one of {choices}, not {given}.",
                     flag=flag,
-                    choices=" or ".join(choices),
-                    getattr=repr(getattr(self, name)),
+                    choices=", ".join(choices),
+                    given=repr(getattr(self, name)),
                 )
         if self.encoding:
             try:

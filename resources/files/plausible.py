@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase, Plural
 from resources.files.options import ReadOptions
 from resources.files.quantities import MONTHLY_PRICES
 from resources.files.units import Unit, named
@@ -42,6 +44,9 @@ FLOWS = (
 _CANDIDATES = {"MWh": ("kWh", "MWh", "GWh"), "Pa": ("Pa", "hPa", "kPa"), "°C": ("°C", "kelvin")}
 _DAILY_SUN = {"kWh/m2": (0.5, 9), "MJ/m2": (9, 35), "Wh/m2": (1_000, 9_000)}
 LARGEST_PLANT_MW = 3_000
+_OWN_USE = 0.03  # of the plant's peak (assumed)
+_METER_MARGIN = 1.05  # a meter can read a little over nameplate
+_LOW_PEAK, _IMPOSSIBLE_PEAK = 0.5, 0.05  # a file's highest hour, as a share of the plant's capacity
 # No single reading lies outside these. Pyranometers read a little below zero at night.
 _POSSIBLE = {
     **dict.fromkeys(("ghi", "dni", "dhi"), (-50, 2_000, "W/m2")),
@@ -85,16 +90,65 @@ def check_plausible(
         return
     if doubt := _doubt(name, stated.base, step, values):
         flag = "--wind-unit" if name == "wind_speed" else "--unit"
-        confirm = f", or confirm it with {flag} {stated.label}" if stated.base not in ("index", "") else ""
-        raise DataError(
-            "{source}: {name} is implausible in {label}: {doubt} "
-            "Correct the values or the unit in the header{confirm}.",
-            source=source,
+        said = Phrase(
+            "{file}: {name} is implausible in {unit}: {doubt}",
+            file=source,
             name=name,
-            label=stated.label,
+            unit=stated.label,
             doubt=doubt,
-            confirm=confirm,
         )
+        if stated.base in ("index", ""):
+            raise DataError("{fault} Correct the values or the unit in the header.", fault=said)
+        raise DataError(
+            "{fault} Correct the values or the unit in the header, or confirm it with {flag} {unit}.",
+            fault=said,
+            flag=flag,
+            unit=stated.label,
+        )
+
+
+def without_own_use(source: str, generation: np.ndarray) -> tuple[np.ndarray, list[Phrase]]:
+    """A plant's meter reads a little below zero while the plant is idle. That is no generation."""
+    is_own_use = (generation < 0) & (generation >= -_OWN_USE * np.nanmax(generation, initial=0))
+    if not is_own_use.any():
+        return generation, []
+    note = Plural(
+        "{file}: {n:,} small negative value of generation, the plant's own use, was counted as 0.",
+        "{file}: {n:,} small negative values of generation, the plant's own use, were counted as 0.",
+        file=source,
+        n=int(is_own_use.sum()),
+    )
+    return np.where(is_own_use, 0.0, generation), [note]
+
+
+def check_plant(source: str, plant: str, capacity_mw: float, hourly_mwh: pd.Series) -> list[Phrase]:
+    """Refuse generation that cannot be of a plant of this size, and remark on any that hardly could."""
+    peak, about = float(hourly_mwh.max()), {"file": source, "plant": plant, "capacity_mw": capacity_mw}
+    if hourly_mwh.min() < 0:
+        raise DataError(
+            "{file}, {when}: generation cannot be negative. If that is the plant's own use, set it to 0.",
+            file=source,
+            when=f"{hourly_mwh.idxmin():%Y-%m-%d %H:%M}",
+        )
+    if len(above := hourly_mwh[hourly_mwh > _METER_MARGIN * capacity_mw]):
+        raise DataError(
+            "{file}, {when}: {plant} has {capacity_mw:g} MW, so it cannot generate {value:g} MWh in an hour. "
+            "Check the unit and capacity_mw.",
+            when=f"{above.index[0]:%Y-%m-%d %H:%M}",
+            value=above.iloc[0],
+            **about,
+        )
+    if not 0 < peak < _LOW_PEAK * capacity_mw:
+        return []
+    doubt = Phrase(
+        "{file} peaks at {peak:.3g} MW, but {plant} has {capacity_mw:g} MW. If the file is per kW or per MW, "
+        "scale it to the plant; otherwise check its unit and capacity_mw.",
+        peak=peak,
+        **about,
+    )
+    if peak < _IMPOSSIBLE_PEAK * capacity_mw:
+        raise DataError(doubt)
+    return [doubt]
 
 
 def check_possible(source: str, name: str, values: np.ndarray, rows: np.ndarray) -> None:
@@ -120,35 +174,41 @@ def _doubt(name: str, unit: str, step: str, values: np.ndarray) -> str:
     if name in ("generation", "wind_generation"):
         limit = LARGEST_PLANT_MW if name == "generation" else 20_000
         if high / HOURS[step] > limit:
-            return f"it is often {high / HOURS[step]:,.0f} MW, above any Colombian plant. Is it in kWh?"
+            return Phrase(
+                "it is often {mw:,.0f} MW, above any Colombian plant. Is it in kWh?", mw=high / HOURS[step]
+            )
     if name == "wind_speed" and is_too_windy(step, values):
-        return f"its mean is {values.mean():.1f} m/s, more than at any wind farm. Is it in km/h?"
+        return Phrase(
+            "its mean is {mean:.1f} m/s, more than at any wind farm. Is it in km/h?", mean=values.mean()
+        )
     if name in ("ghi", "dni", "dhi") and (
         high > 1_500 or (name == "ghi" and 0 < high < 2 and len(values) >= 24)
     ):
-        return f"its bright hours are near {high:,.4g} W/m2, where full sun is about 1,000."
+        return Phrase("its bright hours are near {high:,.4g} W/m2, where full sun is about 1,000.", high=high)
     if name in _TYPICAL:
         low, most = _TYPICAL[name]
         typical = _typical(name, step, values)
         # A small amount of energy may be one region's or one river's; a huge one cannot be.
         if typical > most or (typical < low and unit != "MWh"):
-            hint = " Is it in kWh?" if unit == "MWh" else ""
-            return f"its typical value is {middle:,.6g} {unit}.{hint}"
+            if unit == "MWh":
+                return Phrase("its typical value is {value:,.6g} MWh. Is it in kWh?", value=middle)
+            return Phrase("its typical value is {value:,.6g} {unit}.", value=middle, unit=unit)
     return ""
 
 
 def _price_doubt(unit: str, step: str, values: np.ndarray) -> str:
     middle, peak = float(np.median(values)), float(np.abs(values).max())
     if 0 < peak < 1:
-        return f"it never reaches 1 {unit}. Is it in USD/kWh?"
+        return Phrase("it never reaches 1 {unit}. Is it in USD/kWh?", unit=unit)
     if unit == "COP/kWh":
-        return f"its typical value is {middle:,.0f} COP/kWh. Is it in COP/MWh?" if middle > 10_000 else ""
+        doubt = Phrase("its typical value is {value:,.0f} COP/kWh. Is it in COP/MWh?", value=middle)
+        return doubt if middle > 10_000 else ""
     hours = len(values) * HOURS[step]
     if middle > (1_000 if hours >= 24 else 10_000):
-        return f"its typical value is {middle:,.0f} USD/MWh. Is it in pesos (COP)?"
+        return Phrase("its typical value is {value:,.0f} USD/MWh. Is it in pesos (COP)?", value=middle)
     if hours >= 180 * 24 and min(values.mean(), 2 * middle) > 300:
-        return (
-            f"its mean is {values.mean():,.0f} USD/MWh, and the El Niño year of 2015 averaged 132. "
-            "Is it in COP/kWh?"
+        return Phrase(
+            "its mean is {mean:,.0f} USD/MWh, and the El Niño year of 2015 averaged 132. Is it in COP/kWh?",
+            mean=values.mean(),
         )
     return ""

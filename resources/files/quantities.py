@@ -26,6 +26,7 @@ QUANTITIES = dict(
         _quantity(
             "spot", "COP/kWh", "spot price, spot price energy, precbolsnaci, pb nal, preciobolsanacional"
         ),
+        _quantity("weighted_spot", "COP/kWh", "spot price ponderado, price ponderado"),
         _quantity(
             "cere", "COP/kWh", "costo equivalente energy, costo equivalente energy cargo por confiabilidad"
         ),
@@ -51,10 +52,19 @@ QUANTITIES = dict(
         _quantity("wind_generation", "MWh", "eolica, jepirachi"),
         _quantity("solar_generation", "MWh"),
         _quantity("total_generation", "MWh", "gene, geneidea"),
-        _quantity("generation", "MWh", "electricity, energy generada, produccion, production, output"),
+        _quantity(
+            "generation",
+            "MWh",
+            "electricity, energy generada, produccion, production, output, e grid, "
+            "ac system output, system power generated",
+        ),
         _quantity("inflow_flow", "m3/s", "inflow, flow, aporcaudal"),
         _quantity("inflow_energy", "MWh", "aporener"),
-        _quantity("inflow_mean_energy", "MWh", "media historica energy, inflow media historica energy, aporenermedihist"),
+        _quantity(
+            "inflow_mean_energy",
+            "MWh",
+            "media historica energy, inflow media historica energy, aporenermedihist",
+        ),
         _quantity(
             "stored_energy",
             "MWh",
@@ -65,23 +75,26 @@ QUANTITIES = dict(
             "ghi",
             "W/m2",
             "allsky sfc sw dwn, shortwave radiation, global horizontal irradiance, irradiancia, irradiance, "
-            "irradiancia global, irradiancia global horizontal, radiacion global, radiacion solar",
+            "irradiancia global, irradiancia global horizontal, radiacion global, radiacion solar, "
+            "rad solar, globhor, irradiance ghi from weather file",
         ),
         _quantity("dni", "W/m2", "allsky sfc sw dni, direct normal irradiance, irradiancia directa normal"),
         _quantity(
             "dhi",
             "W/m2",
-            "allsky sfc sw diff, diffuse radiation, diffuse horizontal irradiance, irradiancia difusa",
+            "allsky sfc sw diff, diffuse radiation, diffuse horizontal irradiance, irradiancia difusa, diffhor, "
+            "diffuse horizontal irradiance dif",
         ),
-        _quantity("poa_global", "W/m2"),
+        _quantity("poa_global", "W/m2", "plane of array irradiance, globinc"),
         _quantity(
             "temp_air",
             "°C",
-            "temperature, t2m, air temperature, temperature aire, temperature ambiente, temp",
+            "temperature, t2m, air temperature, temperature aire, temperature ambiente, temp, t amb, "
+            "ambient temperature, dry bulb, weather file ambient temperature",
         ),
         _quantity("pressure", "Pa", "ps, surface pressure, pressure atmosferica"),
         _quantity("albedo", "", "surface albedo, allsky srf alb"),
-        _quantity("wind_speed", "m/s", "ws, viento, vel viento, speed"),
+        _quantity("wind_speed", "m/s", "ws, viento, vel viento, speed, wspd"),
     ]
 )
 SUNLIGHT = ("ghi", "dni", "dhi", "poa_global")
@@ -146,6 +159,7 @@ def _lookup(column: Header) -> str | None:
         if column.is_any(quantity.names):
             return quantity.name
     for quantity in QUANTITIES.values():
-        if words and any(words == header(name).words for name in quantity.names):
+        # A name may be followed by its abbreviation: Global Horizontal Irradiance (GHI).
+        if words and any(header(name).words in (words, words - {quantity.name}) for name in quantity.names):
             return quantity.name
     return None

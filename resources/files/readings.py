@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from resources.files.rows import listed
 from resources.files.series import FORMATS, PERIODS, Series, drop_repeats, index_of
 from resources.files.time_zones import spacing_seconds
@@ -24,6 +25,7 @@ class Readings:
     rows: np.ndarray
     versions: np.ndarray | None = None
     members: np.ndarray | None = None
+    difference: Callable[[int, int], Phrase | None] | None = None  # what else tells two rows apart
 
     def series(self, name: str, unit: Unit, values: np.ndarray) -> Series:
         """`values` are in `unit.base`. Rivers are added up, and readings within an hour are combined."""
@@ -38,10 +40,19 @@ class Readings:
             return pd.Timestamp(seconds[at], unit="s").strftime(FORMATS[self.step])
 
         def conflict(first: int, second: int) -> str:
-            return (
-                f"{self.source}, rows {rows[first]} and {rows[second]}: {when(first)} is repeated with "
-                f"conflicting values of {name}, {values[first]:.10g} and {values[second]:.10g}."
+            said = Phrase(
+                "{file}, rows {row} and {other_row}: {when} is repeated with conflicting values of {name}, "
+                "{value:.10g} and {other:.10g}.",
+                file=self.source,
+                row=rows[first],
+                other_row=rows[second],
+                when=when(first),
+                name=name,
+                value=values[first],
+                other=values[second],
             )
+            apart = self.difference(rows[first], rows[second]) if self.difference else None
+            return joined([said, apart], " ") if apart else said
 
         unique = drop_repeats(keys, values, versions, conflict)
         notes = unique.notes(self.source, when)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, Plural
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import Reading, is_number, marks_proved, read_cell, read_plain
@@ -21,9 +21,10 @@ HEADER_SEARCH_ROWS = 200
 
 _SUMMARY = re.compile(
     r"(gran |grand |sub ?)?(total(es|s)?|suma?|promedio|media|average|mean|m(ax|in)(imo|imum)?)\b"
+    r"|.* (sub ?)?total$"  # as Excel writes its subtotals in English
 )
 # In "Subasta de 500 GWh" the unit belongs to that amount, not to the table.
-_AMOUNT = re.compile(r"\b(?!(?:19|20)\d\d\b)\d[\d.,]*\s*(?:[kmg]w|usd|cop)\S*", re.IGNORECASE)
+_AMOUNT = re.compile(r"\b(?!(?:19|20)\d\d\b)\d[\d.,]*\s*(?:[kmg]w|w\b|usd|cop)\S*", re.IGNORECASE)
 _REMARK = re.compile(
     r"(fuentes?|sources?|not[ae]s?|elabora\w+|genera(do|ted)|export\w+|descarga\w+|download\w*|pagina|page"
     r"|fin del?|end of|copyright|actualiza\w+|updated|cifras|datos|valores|precios)\b"
@@ -54,6 +55,7 @@ class Body:
     row_numbers: np.ndarray
     notes: list[Phrase] = field(default_factory=list)
     _marks: set[str] | None = None
+    second_header: list[Any] = field(default_factory=list)
 
     @classmethod
     def under(cls, grid: Grid, at: int, options: ReadOptions) -> Body:
@@ -61,11 +63,21 @@ class Body:
         top = grid.rows[at] if at >= 0 else [""] * len(grid.rows[0])
         names = [header(cell_text(cell)) for cell in top]
         used = [n for n in range(at + 1, len(grid.rows)) if has_content(grid.rows[n]) and grid.rows[n] != top]
-        if used and is_units_row(grid.rows[used[0]]):
+        first = grid.rows[used[0]] if used else []
+        second_header = [] if any(re.match(r"\W*\d", str(cell)) for cell in first) else first
+        if is_units_row(first):
             for column, cell in enumerate(grid.rows[used.pop(0)][: len(names)]):
                 names[column] = _with_unit(names[column], parse_unit(str(cell)), grid.name)
         rows = [grid.rows[n] for n in used]
-        return cls(grid, options, names, grid.rows[: max(at, 0)], rows, np.array(used, int) + 1)
+        return cls(
+            grid,
+            options,
+            names,
+            grid.rows[: max(at, 0)],
+            rows,
+            np.array(used, int) + 1,
+            second_header=second_header,
+        )
 
     @property
     def title(self) -> str:
@@ -104,10 +116,10 @@ class Body:
     def error(self, position: int, column: int, cause: str) -> DataError:
         name = self.headers[column].text or column + 1
         return DataError(
-            "{name}, row {row_number}, column {name2}: {cause}",
-            name=self.grid.name,
-            row_number=self.row_numbers[position],
-            name2=name,
+            "{file}, row {row}, column {column}: {cause}",
+            file=self.grid.name,
+            row=self.row_numbers[position],
+            column=name,
             cause=cause,
         )
 
@@ -126,18 +138,36 @@ class Body:
 
     def leave_out(self, positions: Sequence[int]) -> np.ndarray:
         """Drop rows that are not data, and say so. Returns which rows remain."""
-        if len(positions):
-            self.note(
-                Phrase(
-                    "{file}: rows left out as totals or remarks: {rows}.",
-                    file=self.grid.name,
-                    rows=listed(self.row_numbers[list(positions)].tolist()),
-                )
-            )
+        self.note_left_out(positions)
         wanted = np.ones(len(self.rows), bool)
         wanted[list(positions)] = False
         self.keep(wanted)
         return wanted
+
+    def note_left_out(self, positions: Sequence[int]) -> None:
+        if len(positions):
+            named = [f"{self.row_numbers[n]} ({self.label(n)[:30]})" for n in positions[:6]]
+            self.note(
+                Plural(
+                    "{file}: row {rows} was left out as a total or remark.",
+                    "{file}: rows {rows} were left out as totals or remarks.",
+                    file=self.grid.name,
+                    rows=listed([*named, *positions[6:]]),
+                    n=len(positions),
+                )
+            )
+
+    def check_no_unknown_unit(self, column: int) -> None:
+        """Refuse to assume a unit where a word under the header may state another."""
+        text = cell_text(self.second_header[column]) if column < len(self.second_header) else ""
+        if re.fullmatch(r"[(\[]?[kKMGT]?(J|VA\w*|W\S*|BTU|cal)[)\]]?|[(\[].{1,12}[)\]]", text):
+            raise DataError(
+                "{file}: column {column} has {text} under it, which is not a known unit. Convert the values, and "
+                "write their unit there.",
+                file=self.grid.name,
+                column=self.headers[column].text,
+                text=repr(text),
+            )
 
     def check_widths(self) -> None:
         """Refuse a row that an unquoted comma has split, since its later cells are in the wrong columns."""
@@ -147,10 +177,10 @@ class Body:
         for position, row in enumerate(self.rows):
             if len(row) > width and any(map(is_number, row[width:])):
                 raise DataError(
-                    "{name}, row {row_number}: it has {count} cells and the header has {width}. Put quotes "
+                    "{file}, row {row}: it has {count} cells and the header has {width}. Put quotes "
                     "around values that hold a comma, or name every column.",
-                    name=self.grid.name,
-                    row_number=self.row_numbers[position],
+                    file=self.grid.name,
+                    row=self.row_numbers[position],
                     count=len(row),
                     width=width,
                 )
@@ -167,7 +197,7 @@ class Body:
         for cell, reading in readings.items():
             if reading.point is None and reading.comma is None:
                 at = cells.index(cell)
-                raise self.error(at, column, f"{self.shown(at, column)} is not a number.")
+                raise self.error(at, column, Phrase("{cell} is not a number.", cell=self.shown(at, column)))
             if reading.unit and reading.unit != unit:
                 if unit is None or (
                     "/" not in unit.base and unit != reading.unit and _narrows(reading.unit, unit)
@@ -175,7 +205,11 @@ class Body:
                     unit = reading.unit
                 elif not _narrows(unit, reading.unit):
                     at = cells.index(cell)
-                    raise self.error(at, column, f"{self.shown(at, column)} is not in {unit.label}.")
+                    raise self.error(
+                        at,
+                        column,
+                        Phrase("{cell} is not in {unit}.", cell=self.shown(at, column), unit=unit.label),
+                    )
         side = 0 if self._decimal_mark(column, cells, readings) == "point" else 1
         return np.array([readings[cell][side] for cell in cells], float), unit
 
@@ -189,8 +223,12 @@ class Body:
             raise self.error(
                 second,
                 column,
-                f"{self.shown(second, column)} and {self.shown(first, column)} (row "
-                f"{self.row_numbers[first]}) use different decimal marks. Write them the same way.",
+                Phrase(
+                    "{cell} and {other} (row {row}) use different decimal marks. Write them the same way.",
+                    cell=self.shown(second, column),
+                    other=self.shown(first, column),
+                    row=self.row_numbers[first],
+                ),
             )
         doubt = next((cell for cell, reading in readings.items() if reading.is_ambiguous), None)
         if proofs or doubt is None:
@@ -215,8 +253,13 @@ class Body:
         raise self.error(
             at,
             column,
-            f"{self.shown(at, column)} is ambiguous, and nothing else in the file shows its decimal mark. "
-            f"Use --decimal point for {reading.point:g}, or --decimal comma for {reading.comma:g}.",
+            Phrase(
+                "{cell} is ambiguous, and nothing else in the file shows its decimal mark. "
+                "Use --decimal point for {point:g}, or --decimal comma for {comma:g}.",
+                cell=self.shown(at, column),
+                point=reading.point,
+                comma=reading.comma,
+            ),
         )
 
 
@@ -226,10 +269,10 @@ def _with_unit(name: Header, unit: Unit | None, source: str) -> Header:
         return name
     if name.unit and not _narrows(unit, name.unit):
         raise DataError(
-            "{source}: column {text} has another unit under it, {label}. Delete one.",
-            source=source,
-            text=name.text,
-            label=unit.label,
+            "{file}: column {column} has another unit under it, {unit}. Delete one.",
+            file=source,
+            column=name.text,
+            unit=unit.label,
         )
     return replace(name, unit=unit)
 

@@ -16,6 +16,7 @@ from resources.files.rows import listed
 
 PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
 FORMATS = {"hour": "%Y-%m-%d %H:%M", "day": "%Y-%m-%d", "month": "%Y-%m"}
+STEPS = {"hour": Phrase("hour"), "day": Phrase("day"), "month": Phrase("month")}
 
 
 class Gap(NamedTuple):
@@ -35,6 +36,7 @@ class Series:
     `basis` is "ideal" for ideal generation, "typical" for a typical year and "unnamed" for a column that
     could not be identified. `repeats` counts the values dropped; `versions` ranks XM's settlement versions.
     `unread` names the other columns of numbers in its files that no series came from.
+    `key` is the station, place or variable that its rows name.
     """
 
     name: str
@@ -48,6 +50,7 @@ class Series:
     basis: str = ""
     versions: np.ndarray | None = field(default=None, repr=False)
     unread: tuple[str, ...] = ()
+    key: str = ""
 
     @property
     def gaps(self) -> list[Gap]:

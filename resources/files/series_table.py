@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
 from energia_base.text import Phrase
-from resources.files import time_zones, workbook
-from resources.files.columns import Column, find_columns, find_unit
+from resources.files import keys, time_zones, workbook
+from resources.files.column_units import find_unit
+from resources.files.columns import Column, find_columns
 from resources.files.dates import DAY
 from resources.files.filling import carry_rate
 from resources.files.grid import Grid
-from resources.files.headers import cell_text, header
+from resources.files.headers import cell_text
 from resources.files.numbers import is_number
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
-from resources.files.plausible import check_plausible, check_possible
+from resources.files.plausible import check_plausible, check_possible, without_own_use
 from resources.files.preamble import Preamble, read_preamble
 from resources.files.quantities import (
     BY_RIVER,
@@ -28,16 +31,16 @@ from resources.files.quantities import (
     SUNLIGHT,
     WEATHER,
     height_m,
-    identify,
 )
 from resources.files.readings import Readings
+from resources.files.reshape import date_typical_year, stack_months
 from resources.files.rows import Body, is_remark, is_summary
 from resources.files.series import Series, version_rank
-from resources.files.timeline import Layout, Timeline, find_header, first_hour, read_timeline, stack_months
+from resources.files.timeline import Layout, Timeline, find_header, first_hour, read_timeline
 from resources.files.units import Unit, plain
 
-PLANT_COLUMNS = ("recurso", "codigo agente", "agente", "codigo recurso", "planta", "plant", "values code")
-_RIVER_COLUMNS = ("name rio", "rio", "river", "name embalse", "embalse", "reservoir", "name")
+_RIVERS = (*keys.RIVERS, "name")
+_OF_A_SITE = (*WEATHER, "generation")
 # Open-Meteo stamps these with the end of the hour that they average.
 _HOUR_ENDING = ("shortwave radiation", "direct normal irradiance", "diffuse radiation")
 
@@ -59,8 +62,18 @@ def no_series(name: str) -> Phrase:
     return Phrase("{file} was skipped: no table of dates and values was found in it.", file=name)
 
 
+def by_key(body: Body, column: int) -> Phrase:
+    return Phrase(
+        "{file} was skipped: it holds data by {column}, not one series.",
+        file=body.grid.name,
+        column=body.headers[column].text,
+    )
+
+
 def read_dated(grid: Grid, options: ReadOptions) -> Found:
     grid, origins = stack_months(grid) or (grid, None)
+    undated = date_typical_year(grid)
+    grid = undated or grid
     place = find_header(grid)
     if place is None:
         return Found(skipped=[no_series(grid.name)])
@@ -69,18 +82,54 @@ def read_dated(grid: Grid, options: ReadOptions) -> Found:
         body.row_numbers = origins[body.row_numbers - 1]
     if _has_many_plants(body):
         return Found(skipped=[by_plant(grid.name)])
-    _choose_variable(body)
     preamble = read_preamble(body)
-    columns = find_columns(body, layout, preamble)
-    if not columns:
-        return Found(skipped=[no_series(grid.name)])
-    try:
-        found = _read_columns(body, layout, preamble, columns)
-    except DataError as error:
-        return Found(refused=[(column.name, str(error)) for column in columns])
-    if not found.series and not found.refused:
+    preamble.is_undated = undated is not None
+    named, variables = keys.split(body, layout, keys.VARIABLES)
+    if len(variables) > keys.MAX_GROUPS:
+        return Found(skipped=[by_key(body, named[0])])
+    tables = {key: find_columns(rows, layout, preamble, key) for key, rows in variables.items()}
+    if preamble.is_undated:  # only a plant or its weather has a typical year
+        tables = {key: [c for c in columns if c.name in _OF_A_SITE] for key, columns in tables.items()}
+    known = {key: columns for key, columns in tables.items() if any(column.quantity for column in columns)}
+    unread = tuple(key[0] for key in tables if known and key not in known)
+    uses = Counter(column.name for columns in tables.values() for column in columns)
+    found = Found()
+    for key, columns in (known or tables).items():
+        if columns:
+            label = key[0] if uses[columns[0].name] > 1 and len(tables) > 1 else ""
+            _read_places(variables[key], layout, preamble, columns, label, found)
+    found.series = [replace(series, unread=(*series.unread, *unread)) for series in found.series]
+    if not (found.series or found.refused or found.skipped):
         found.skipped.append(no_series(grid.name))
     return found
+
+
+def _read_places(
+    body: Body, layout: Layout, preamble: Preamble, columns: list[Column], variable: str, found: Found
+) -> None:
+    """Add each place's series to `found`. Rivers are one place, since they add up."""
+    is_added = any(column.name in BY_RIVER for column in columns) and body.find(*_RIVERS) is not None
+    named, places = keys.split(body, layout, () if is_added else keys.PLACES)
+    of_a_site = [column for column in columns if column.name in _OF_A_SITE]
+    if len(places) > 1 and (not of_a_site or len(places) > keys.MAX_GROUPS):
+        found.skipped.append(by_key(body, named[0]))
+        return
+    is_named = len({key[:1] for key in places}) == len(places)
+    for key, rows in places.items():
+        place = " ".join(key[:1] if is_named else key)
+        if label := " ".join(filter(None, [variable, place if len(places) > 1 else ""])):
+            rows.grid = replace(rows.grid, name=f"{body.grid.name} [{label}]")
+        wanted = of_a_site if len(places) > 1 else columns
+        try:
+            own = replace(preamble, site=preamble.site | keys.position(rows))
+            read = _read_columns(rows, layout, own, wanted)
+        except DataError as error:
+            read = Found(refused=[(column.name, str(error)) for column in wanted])
+        for series in read.series:
+            found.series.append(
+                replace(series, key=f"{variable} {place * (series.name in _OF_A_SITE)}".strip())
+            )
+        found.refused += read.refused
 
 
 def is_large_export_by_plant(data: bytes, name: str) -> bool:
@@ -97,27 +146,15 @@ def is_large_export_by_plant(data: bytes, name: str) -> bool:
 def _has_many_plants(body: Body) -> bool:
     """Whether several plants or agents are named, apart from rows of totals and remarks."""
     for column, name in enumerate(body.headers):
-        if name.is_any(PLANT_COLUMNS):
+        if name.is_any(keys.PLANTS):
             texts = set(map(cell_text, set(body.cells(column)))) - {""}
             if sum(not is_summary(text) and not is_remark(text) for text in texts) > 1:
                 return True
     return False
 
 
-def _choose_variable(body: Body) -> None:
-    """XM's open-data site stacks several variables in one column of values: keep the one that we know."""
-    place, value = body.find("codigo variable", "variable"), body.find("value")
-    if place is None or value is None:
-        return
-    cells = body.cells(place)
-    known = [cell for cell in dict.fromkeys(cells) if identify(header(cell_text(cell)))]
-    if len(known) == 1:
-        body.keep(np.array([cell == known[0] for cell in cells]))
-        body.headers[value] = header(cell_text(known[0]))
-
-
 def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[Column]) -> Found:
-    rivers = body.find(*_RIVER_COLUMNS) if any(column.name in BY_RIVER for column in columns) else None
+    rivers = body.find(*_RIVERS) if any(column.name in BY_RIVER for column in columns) else None
     if rivers is not None:
         body.leave_out([n for n, cell in enumerate(body.cells(rivers)) if is_summary(str(cell))])
     timeline = read_timeline(body, layout, [place for column in columns for place in column.places])
@@ -144,7 +181,10 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
     if timeline.step == "hour" and read:
         zone, written = _zone(body, layout, preamble, timeline, seconds, read), seconds
         seconds = time_zones.to_colombia(written, zone, body)
-        if len(seconds) == 8760 and any(column.name == "ghi" for column in read):
+        if _is_simulated_year(preamble, written):
+            seconds = typical = time_zones.wrapped(seconds)
+            body.note(time_zones.typical_note(body.grid.name))
+        elif len(seconds) == 8760 and any(column.name == "ghi" for column in read):
             typical, said = time_zones.as_typical_year(written, written[0] - seconds[0], body.grid.name)
             seconds = seconds if typical is None else typical
             body.notes += said
@@ -156,6 +196,7 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
         body.row_numbers[positions],
         None if (versions := read_versions(body)) is None else versions[positions],
         None if members is None else members[positions],
+        partial(keys.difference, body),
     )
     for column, (values, unit) in read.items():
         try:
@@ -174,6 +215,12 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
         if len(s.values)
     ]
     return found
+
+
+def _is_simulated_year(preamble: Preamble, seconds: np.ndarray) -> bool:
+    """PVWatts and SAM give no year, and PVsyst calls its own 1990."""
+    is_1990 = (time_zones.wrapped(seconds) == seconds).all()
+    return preamble.is_undated or bool("pvsyst" in preamble.text and is_1990)
 
 
 def read_versions(body: Body) -> np.ndarray | None:
@@ -203,10 +250,17 @@ def _values(body: Body, column: Column, positions: np.ndarray) -> tuple[np.ndarr
     parts = [body.numbers(place) for place in column.places]
     values = parts[0][0][positions] if len(parts) == 1 else np.column_stack([p[0] for p in parts]).ravel()
     if column.name in (*WEATHER, "oni"):
-        values = np.where(np.isin(values, (-99.9, -99, -999, -999.9, -9999, 9999)), np.nan, values)
+        values = np.where(np.isin(values, (-99.9, -99, -999, -999.9, -9900, -9999, 9999)), np.nan, values)
     elif column.quantity and column.name not in ("spot", "generation", *BY_RIVER) and (values < 0).any():
         at = int(np.argmax(values < 0))
-        raise body.error(positions[at], column.places[at % len(parts)], f"{column.name} cannot be negative.")
+        raise body.error(
+            positions[at],
+            column.places[at % len(parts)],
+            Phrase("{name} cannot be negative.", name=column.name),
+        )
+    elif column.name == "generation":
+        values, said = without_own_use(body.grid.name, values)
+        body.notes += said
     return values, parts[0][1]
 
 
@@ -220,6 +274,8 @@ def _zone(
 ) -> tzinfo:
     if zone := timeline.zone or preamble.zone or time_zones.stated_zone(body, layout):
         return zone
+    if _is_simulated_year(preamble, seconds):  # simulators keep the site's own clock
+        return time_zones.local_zone(preamble.site.get("longitude"))
     names = {column.name: values for column, (values, _) in read.items()}
     is_weather = any(name in WEATHER for name in names)
     if not is_weather and (layout.wide or any(name in NATIONAL for name in names)):
@@ -273,7 +329,7 @@ def _series(
     if column.name == "trm" and series.step == "day":
         series = carry_rate(series)
     site = series.site
-    if column.name in (*WEATHER, "generation"):
+    if column.name in _OF_A_SITE:
         site = preamble.site | site
         if preamble.is_nsrdb:  # its readings are instants, not the means of the time that follows
             site["minute_offset"] = round(np.mean(readings.seconds % 3600) / 60)
@@ -284,7 +340,8 @@ def _series(
         }
     if column.quantity is None:
         note = Phrase(
-            "{file}: it is not known what {name} is, so it is not used. Name it with --series.",
+            "{file}: it is not known what {name} is, so it is not used. If it is a known series, name its column "
+            "so, or use --series.",
             file=body.grid.name,
             name=column.name,
         )

@@ -49,12 +49,11 @@ def read_solar_format(data: bytes, name: str, options: ReadOptions) -> list[Seri
         frame = frame[[column for column in (*WEATHER, "generation") if column in frame]].astype(float)
         if frame.empty:
             raise ValueError("it has no rows")
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError):
         raise DataError(
-            "{name} looks like a {kind} file, but cannot be read ({error}). Use it as downloaded.",
+            "{name} looks like a {kind} file, but cannot be read. Use it as downloaded.",
             name=name,
             kind=kind,
-            error=str(error)[:100],
         ) from None
     return _as_series(frame, site, name)
 

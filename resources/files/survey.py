@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from resources.files.filling import complete
 from resources.files.folder import read_file, read_folder
 from resources.files.options import ReadOptions
@@ -34,10 +34,10 @@ def survey(
     folder = read_folder(paths, options, progress, strict=False)
     if not folder.series:
         reasons = folder.refused or (
-            f"No series was found in {', '.join(map(str, paths))}.",
+            Phrase("No series was found in {paths}.", paths=", ".join(map(str, paths))),
             *folder.notes[:5],
         )
-        raise DataError(" ".join(reasons))
+        raise DataError(joined(reasons, " "))
     found = {key: _filled(series, options) for key, series in folder.series.items()}
     notes = [note for series in found.values() for note in series.notes]
     if unread := list(dict.fromkeys(name for series in found.values() for name in series.unread)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -13,18 +13,15 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
-from resources.files import numbers
-from resources.files.dates import DAY, NAT, is_date, read_stamps
+from energia_base.text import Phrase, joined
+from resources.files.dates import DAY, NAT, read_stamps
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import Header, cell_text, header
 from resources.files.options import DEFAULTS, ReadOptions
-from resources.files.rows import HEADER_SEARCH_ROWS, Body, is_remark, is_summary, listed
+from resources.files.rows import HEADER_SEARCH_ROWS, Body, listed
+from resources.files.totals import non_records
 from resources.files.units import Unit, fits, named, plain
 
-_BARE_TOTAL = re.compile(
-    r"(gran |grand |sub ?)?\w+( de)?( (general|anual|ponderado|oferta\w*|energia|energy|demanda|bids|compra\w*))*"
-)
 _BOOLEANS = dict.fromkeys(("1", "true", "yes", "y", "si", "s", "verdadero", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "falso"), False
 )
@@ -58,7 +55,7 @@ def read_table(path: Path | str, fields: Sequence[Field], options: ReadOptions =
     """
     path = Path(path)
     body, columns = locate(grids(read_bytes(path), path.name, options), fields, options)
-    body.leave_out(_footers(body, columns))
+    body.leave_out(non_records(body, columns))
     body.check_widths()
     readers = {"number": _numbers, "text": _texts, "boolean": _booleans, "timestamp": _timestamps}
     frame = pd.DataFrame(index=pd.Index(body.row_numbers, name="row"))
@@ -66,7 +63,7 @@ def read_table(path: Path | str, fields: Sequence[Field], options: ReadOptions =
         values = readers[field.kind](body, column, field)
         empty = np.flatnonzero(values == "" if field.kind == "text" else pd.isna(values))
         if field.required and len(empty):
-            raise body.error(empty[0], column, "the value is missing.")
+            raise body.error(empty[0], column, Phrase("the value is missing."))
         frame[field.name] = values
     return Table(frame, tuple(body.notes))
 
@@ -91,27 +88,27 @@ def locate(sheets: Sequence[Grid], fields: Sequence[Field], options: ReadOptions
                 closest = len(found), grid, row, missing
     if len(complete) > 1:
         raise DataError(
-            "{name} and {complete} all hold this table. Choose one with --sheet NAME.",
-            name=complete[0][0].name,
-            complete=listed([grid.sheet for grid, _ in complete[1:]]),
+            "{file} and {sheets} all hold this table. Choose one with --sheet NAME.",
+            file=complete[0][0].name,
+            sheets=listed([grid.sheet for grid, _ in complete[1:]]),
         )
     if not complete:
         _, grid, row, missing = closest or (0, sheets[0], [], required)
         seen = [text[:40] for cell in row if (text := cell_text(cell))]
         raise DataError(
-            "{name}: missing column {missing}. The columns needed are {required}; the file has {value}.",
-            name=grid.name,
+            "{file}: missing column {missing}. The columns needed are {required}; the file has {found}.",
+            file=grid.name,
             missing=", ".join(field.name for field in missing or fields),
             required=", ".join(field.name for field in required),
-            value=listed(seen, 12) or "no header",
+            found=listed(seen, 12) or Phrase("no header"),
         )
     grid, at = complete[0]
     if options.sheet and grid.sheet and grid.sheet.casefold() != options.sheet.casefold():
         raise DataError(
-            "{name}: there is no sheet {sheet}. The table is in {sheet2}.",
-            name=grid.name,
+            "{file}: there is no sheet {sheet}. The table is in {found}.",
+            file=grid.name,
             sheet=repr(options.sheet),
-            sheet2=repr(grid.sheet),
+            found=repr(grid.sheet),
         )
     body = Body.under(grid, at, options)
     return body, _assign(body, fields)
@@ -139,87 +136,20 @@ def _assign(body: Body, fields: Sequence[Field]) -> Columns:
         }
         best = [n for n, rank in ranks.items() if rank == max(ranks.values())]
         if any(body.cells(n) != body.cells(best[0]) for n in best[1:]):
-            names = " and ".join(f"{body.headers[n].text} (column {n + 1})" for n in best)
+            names = [
+                Phrase("{name} (column {number})", name=body.headers[n].text, number=n + 1) for n in best
+            ]
             raise DataError(
-                "{name}: {names} could each be {name2}. Rename or delete one.",
-                name=body.grid.name,
-                names=names,
-                name2=field.name,
+                "{file}: {columns} could each be {name}. Rename or delete one.",
+                file=body.grid.name,
+                columns=joined(names),
+                name=field.name,
             )
         if best:
             columns.append((field, best[0]))
         elif field.required:
-            raise DataError("{name}: missing column {name2}.", name=body.grid.name, name2=field.name)
+            raise DataError("{file}: missing column {column}.", file=body.grid.name, column=field.name)
     return columns
-
-
-def _footers(body: Body, columns: Columns) -> list[int]:
-    """Rows that are not data. Anything that could be a record with a bad cell stays, to be refused."""
-    valued = [(f, column) for f, column in columns if f.kind in ("number", "timestamp")]
-    footers, at_end = [], True
-    for position in reversed(range(len(body.rows))):
-        filled = [column for _, column in columns if cell_text(body.cell(position, column))]
-        if filled and not at_end and len(filled) == len(columns):
-            continue
-        label = body.label(position)
-        has_value = any(
-            (numbers.is_number if f.kind == "number" else is_date)(body.cell(position, column))
-            for f, column in valued
-        )
-        if (
-            not filled
-            or _is_total(body, position, columns, at_end)
-            or (
-                not has_value
-                and len(filled) == 1
-                and (is_remark(label) or (at_end and _is_apart(body, position)))
-            )
-            or (at_end and is_remark(label) and (label.endswith(":") or (not has_value and ":" in label)))
-        ):
-            footers.append(position)
-        else:
-            at_end = False
-    return footers[::-1]
-
-
-def _is_apart(body: Body, position: int) -> bool:
-    """Whether an empty row comes between this row and the last one with a number in it."""
-    for before in range(position - 1, max(position - 20, -1), -1):
-        if body.row_numbers[before + 1] - body.row_numbers[before] > 1:
-            return True
-        if any(map(numbers.is_number, body.rows[before])):
-            break
-    return False
-
-
-def _is_total(body: Body, position: int, columns: Columns, at_end: bool) -> bool:
-    """Total is also a company: a row so named is a total only if it is incomplete or sums up the others."""
-    labels = [plain(cell) for cell in body.rows[position] if isinstance(cell, str) and is_summary(cell)]
-    if not labels:
-        return False
-    is_bare = _BARE_TOTAL.fullmatch(labels[0])
-    if is_bare and any(f.required and not cell_text(body.cell(position, column)) for f, column in columns):
-        return True
-    summaries = (np.sum,) if re.search("total|sum", labels[0]) else (np.mean, np.min, np.max)
-    for field, column in columns if at_end else ():
-        if field.kind == "number" and _sums_up(body.cells(column)[: position + 1], summaries):
-            if is_bare:
-                return True
-            if position > 1:
-                raise body.error(
-                    position, column, "is this row a total? Delete it if so; if not, move it up."
-                )
-    return False
-
-
-def _sums_up(cells: list[Any], summaries: Sequence[Callable[[np.ndarray], float]]) -> bool:
-    readings = [numbers.read_cell(cell) for cell in cells]
-    for side in (0, 1):
-        *others, last = np.array([reading[side] for reading in readings], float)
-        known = np.array(others)[np.isfinite(others)]
-        if last and len(known) and any(np.isclose(summary(known), last, rtol=1e-4) for summary in summaries):
-            return True
-    return False
 
 
 def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.ndarray:
@@ -238,6 +168,8 @@ def settle_unit(body: Body, column: int, name: str, own: Unit | None, hourly: bo
     wanted, text = header(name).unit or named(""), body.headers[column].text
     given = next((unit for unit in body.options.units() if _same_kind(unit, wanted, hourly)), None)
     stated = own
+    if own is None:
+        body.check_no_unknown_unit(column)
     if own is None or (own.base != wanted.base and fits(own, wanted.base)):
         stated = body.title_unit(wanted.base)
         stated = stated if stated and stated.base not in ("USD", "COP") else given or stated
@@ -261,13 +193,13 @@ def settle_unit(body: Body, column: int, name: str, own: Unit | None, hourly: bo
         body.note(note)
     if not fits(stated, wanted.base) and not (hourly and (stated.base, wanted.base) == ("MW", "MWh")):
         raise DataError(
-            "{name}: column {text} is in {label}, but {label2} is needed. Convert the values and name the "
-            "column {name2}.",
-            name=body.grid.name,
-            text=text,
-            label=stated.label,
-            label2=wanted.label,
-            name2=name,
+            "{file}: column {column} is in {stated}, but {unit} is needed. Convert the values and name the "
+            "column {name}.",
+            file=body.grid.name,
+            column=text,
+            stated=stated.label,
+            unit=wanted.label,
+            name=name,
         )
     if (stated.factor, stated.offset) == (wanted.factor, wanted.offset):
         return stated if stated.base == "MW" else wanted
@@ -307,7 +239,11 @@ def _booleans(body: Body, column: int, field: Field) -> np.ndarray:
         text = cell_text(cell)
         word = plain(re.sub(r"[.,]0+$", "", text))
         if text and (word not in _BOOLEANS or text.startswith("-")):
-            raise body.error(position, column, f"{body.shown(position, column)} is not yes or no (sí or no).")
+            raise body.error(
+                position,
+                column,
+                Phrase("{cell} is not yes or no (sí or no).", cell=body.shown(position, column)),
+            )
         values.append(_BOOLEANS.get(word))
     return np.array(values, object if None in values else bool)
 
@@ -316,7 +252,9 @@ def _timestamps(body: Body, column: int, field: Field) -> np.ndarray:
     stamps = read_stamps(body, column)
     for position in np.flatnonzero(stamps.days == NAT).tolist():
         if cell_text(body.cell(position, column)):
-            raise body.error(position, column, f"{body.shown(position, column)} is not a date.")
+            raise body.error(
+                position, column, Phrase("{cell} is not a date.", cell=body.shown(position, column))
+            )
     seconds = stamps.days * DAY + stamps.seconds
     if stamps.offsets is not None:
         seconds -= stamps.offsets + 5 * 3600

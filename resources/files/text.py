@@ -112,9 +112,9 @@ def _split(text: str, separator: str, name: str, before: int) -> list[list[Any]]
             return rows
         break
     raise DataError(
-        "{name}, row {before}: a quotation mark is never closed, or a cell is far too long.",
+        "{name}, row {row}: a quotation mark is never closed, or a cell is far too long.",
         name=name,
-        before=before + broken + 1,
+        row=before + broken + 1,
     )
 
 

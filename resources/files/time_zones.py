@@ -40,6 +40,11 @@ def solar_zone(longitude: float) -> tzinfo:
     return timezone(timedelta(hours=round(longitude / 15)))
 
 
+def local_zone(longitude: float | None) -> tzinfo:
+    # A Colombian longitude that has lost its sign must not move the clock to India.
+    return COLOMBIA if longitude is None or 66 < abs(longitude) < 82 else solar_zone(longitude)
+
+
 def zone_by_daylight(
     seconds: np.ndarray, values: np.ndarray, lag_hours: float, longitude: float | None
 ) -> tzinfo | None:
@@ -53,9 +58,7 @@ def zone_by_daylight(
         return None
     longitude = _COLOMBIAN_LONGITUDE if longitude is None else longitude
     offset = np.angle(cycle) * 12 / np.pi - (12 - longitude / 15 + lag_hours)
-    # A Colombian longitude that has lost its sign must not move the clock to India.
-    local = COLOMBIA if 66 < abs(longitude) < 82 else solar_zone(longitude)
-    for zone in (local, UTC):
+    for zone in (local_zone(longitude), UTC):
         expected = (zone.utcoffset(None) or timedelta()).total_seconds() / 3600
         if abs((offset - expected + 12) % 24 - 12) < 2:
             return zone
@@ -70,12 +73,11 @@ def to_colombia(seconds: np.ndarray, zone: tzinfo, body: Body) -> np.ndarray:
     )
     try:
         stamps = pd.DatetimeIndex(seconds.astype("datetime64[s]")).tz_localize(zone, ambiguous="infer")
-    except Exception as error:  # its class depends on the version of pandas
+    except Exception:  # its class depends on the version of pandas
         raise DataError(
-            "{name}: its times do not fit the clock changes of {zone}: {error}",
-            name=body.grid.name,
-            zone=zone,
-            error=str(error),
+            "{file}: its times do not fit the clock changes of {zone}. Give a fixed offset, such as UTC+1.",
+            file=body.grid.name,
+            zone=str(zone),
         ) from None
     return stamps.tz_convert(COLOMBIA).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
 
@@ -94,13 +96,19 @@ def as_typical_year(seconds: np.ndarray, ahead: int, source: str) -> tuple[np.nd
     kept = dated.astype("datetime64[M]") == moved
     if kept.sum() != 8760 or len(np.unique(dated[kept])) != 8760:
         return None, []
-    # The hours that the change of zone pushes out of the year come back at its other end.
+    return np.where(kept, wrapped(dated.astype(np.int64) - ahead), -1), [typical_note(source)]
+
+
+def wrapped(seconds: np.ndarray) -> np.ndarray:
+    """The hours that a change of zone pushes out of the typical year come back at its other end."""
     start = np.datetime64(str(TYPICAL_YEAR), "s").astype(np.int64)
-    wrapped = start + (dated.astype(np.int64) - ahead - start) % (365 * DAY)
-    note = Phrase(
+    return start + (seconds - start) % (365 * DAY)
+
+
+def typical_note(source: str) -> Phrase:
+    return Phrase(
         "{file} is a typical year, not a real one; it is dated {year}.", file=source, year=TYPICAL_YEAR
     )
-    return np.where(kept, wrapped, -1), [note]
 
 
 def spacing_seconds(seconds: np.ndarray, source: str) -> int:

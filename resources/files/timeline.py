@@ -24,17 +24,26 @@ _NAMES = {
     "stamp": (
         *("timestamp", "datetime", "fecha hora", "hour start", "hour beginning", "hour ending", "time"),
         *("marca tiempo", "estampa tiempo", "marca temporal", "fecha", "observation date", "vigencia desde"),
-        *("valid time", "periodo", "period", "tiempo"),
+        *("valid time", "periodo", "period", "tiempo", "fecha observacion", "observation time"),
+        *("fecha hora inicio", "start time", "period start", "fecha hora fin", "end time", "period end"),
     ),
     "until": ("vigencia hasta",),
     "year": ("year", "yr"),
     "month": ("month", "mo", "seas"),
     "day": ("day", "dy"),
-    "hour": ("hour", "hr", "time", "periodo", "period", "hour ending", "hora dia"),
+    "hour": (
+        *("hour", "hr", "time", "periodo", "period", "hora dia", "hora inicio", "hora inicial", "hour start"),
+        *("hour beginning", "start time", "hour ending", "hour end", "end time", "hora fin", "hora final"),
+    ),
     "minute": ("minute",),
 }
 _QUALIFIERS = re.compile(
     r"\b(utc|gmt)( \d+)*\b|\b(local|colombia|cot|lst|iso8601|[dmay]{2,4}(?<!day)(?<!may)|hh|ss|0 23|1 24)\b"
+)
+_BEGINNING = re.compile("start|beginning|inici|0 23")
+_ENDING = re.compile(r"ending|\b(end|fin|final)\b|[a-z]fin$|1 24$")
+_ENDING_IN_TITLE = re.compile(
+    r"end of (the )?(period|hour|interval)|hour ending|fin(al)? de(l| la)? (periodo|hora|intervalo)"
 )
 
 
@@ -119,32 +128,6 @@ def find_header(grid: Grid) -> tuple[int, Layout] | None:
                 above, names = top[place - 1] if place else (at - 1, [])
                 layout = find_layout([*names[:column], "timestamp", *names[column + 1 :]]) if names else None
                 return above, layout or Layout({"stamp": column}, {})
-    return None
-
-
-def stack_months(grid: Grid) -> tuple[Grid, np.ndarray] | None:
-    """A table with a row a year and a column a month, as BLS and NOAA publish, turned into a row a month.
-
-    Also gives the number that each new row had in the file.
-    """
-    for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        names = [
-            cell[:200] if isinstance(cell, str) and not cell[:1].isdigit() else "" for cell in row[:1000]
-        ]
-        if sum(map(bool, names)) < 13:
-            continue
-        months = [n for n, name in enumerate(names) if plain(name) in MONTHS]
-        years = [n for n, name in enumerate(names) if header(name).is_any(_NAMES["year"])]
-        if len(months) == 12 and years:
-            value = "oni" if plain(names[months[0]]) == "djf" else "value"
-            rows, origins = [*grid.rows[:at], ["year", "month", value]], list(range(1, at + 2))
-            for number, cells in enumerate(grid.rows[at + 1 :], at + 2):
-                stacked = [
-                    [cells[years[0]], names[n], cells[n]] for n in months if max(n, years[0]) < len(cells)
-                ]
-                rows += stacked if cells != row else []
-                origins += [number] * (len(rows) - len(origins))
-            return replace(grid, rows=rows), np.array(origins)
     return None
 
 
@@ -248,7 +231,9 @@ def _closing_midnights(days: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     closes = np.r_[False, (days[1:] == days[:-1]) & (seconds[:-1] >= DAY - 3600)]
     closes &= np.r_[days[1:] != days[:-1], True]
     midnight = seconds == 0
-    return np.where(midnight, DAY, seconds) if closes[midnight].all() and midnight.sum() > 1 else seconds
+    is_one_day = len(seconds) >= 24 and (np.diff(seconds[:-1]) > 0).all()
+    is_closing = closes[midnight].all() and (midnight.sum() > 1 or is_one_day)
+    return np.where(midnight, DAY, seconds) if is_closing else seconds
 
 
 def _whole_minutes(days: np.ndarray, seconds: np.ndarray, stamps: Stamps) -> np.ndarray:
@@ -277,8 +262,10 @@ def _drop_undated(
         if position > last and not timed and (is_apart or is_remark(label)):
             continue
         column = layout.key if days[position] == NAT else layout.columns["hour"]
-        what = "a date" if days[position] == NAT else "an hour"
-        raise body.error(position, column, f"{body.shown(position, column)} is not {what}.")
+        cell = body.shown(position, column)
+        if days[position] == NAT:
+            raise body.error(position, column, Phrase("{cell} is not a date.", cell=cell))
+        raise body.error(position, column, Phrase("{cell} is not an hour.", cell=cell))
     return body.leave_out(undated.tolist())
 
 
@@ -298,7 +285,10 @@ def _with_ranges(body: Body, layout: Layout, timeline: Timeline) -> Timeline:
     last = read_stamps(body, column, layout.key).days
     first = timeline.seconds // DAY
     for position in np.flatnonzero((last < first) | (last > first + 31))[:1]:
-        cause = f"{body.shown(position, column)} is not a date within a month after the row's first day."
+        cause = Phrase(
+            "{cell} is not a date within a month after the row's first day.",
+            cell=body.shown(position, column),
+        )
         raise body.error(position, column, cause)
     return replace(timeline, step="day", last_seconds=last * DAY)
 
@@ -306,30 +296,41 @@ def _with_ranges(body: Body, layout: Layout, timeline: Timeline) -> Timeline:
 def _is_hour_ending(
     body: Body, moments: np.ndarray, seconds: np.ndarray, column: int, hours: int | None
 ) -> bool:
-    has_0, has_24 = bool((seconds < 3600).any()), bool((seconds == DAY).any())
-    name = plain(body.headers[column].text)
+    has_24, name = bool((seconds == DAY).any()), plain(body.headers[column].text)
     if has_24 and (seconds == 0).any():
         at = int(np.argmax(seconds == DAY))
-        raise body.error(at, column, "the hours run from 0 to 24. Number them 0-23 or 1-24.")
-    if has_24 or "ending" in name or name.endswith("1 24"):
+        raise body.error(at, column, Phrase("the hours run from 0 to 24. Number them 0-23 or 1-24."))
+    is_numbered = hours is not None and ":" not in str(body.cell(0, hours))
+    first, last = moments.min() % DAY, moments.max() % DAY
+    ends_at_midnight = 0 < first <= 3600 and last == 0
+    if has_24 or _ENDING.search(name) or _ENDING_IN_TITLE.search(plain(body.title)):
         ending = True
-    elif (has_0 if hours is not None else moments.min() % DAY == 0) or re.search(
-        "start|beginning|0 23", name
+    elif (
+        first == 0 or _BEGINNING.search(name) or (is_numbered and not seconds.all() and not ends_at_midnight)
     ):
         ending = False
+        if body.options.hours == "1-24":
+            body.note(
+                Phrase(
+                    "{file}: its hours begin at 0, so --hours 1-24 does not change them. If its times do mark "
+                    "the end of each hour, name their column 'hour ending'.",
+                    file=body.grid.name,
+                )
+            )
     elif body.options.hours:
         ending = body.options.hours == "1-24"
-    elif hours is not None and ":" not in str(body.cell(0, hours)):
+    elif ends_at_midnight:
         raise DataError(
-            "{name}: the hours are ambiguous, since there is no hour 0 and no hour 24. Use --hours 0-23 if "
-            "hour 1 begins at 01:00, or --hours 1-24 if it begins at midnight.",
-            name=body.grid.name,
-        )
-    elif (moments.min() % DAY, moments.max() % DAY) == (3600, 0):
-        raise DataError(
-            "{name}: its times run from 01:00 to midnight, so they may mark the end of each hour. Use --hours "
+            "{file}: its times run from {first} to midnight, so they may mark the end of each hour. Use --hours "
             "1-24 if they do, or --hours 0-23 if they mark its beginning.",
-            name=body.grid.name,
+            file=body.grid.name,
+            first=f"{first // 3600:02}:{first % 3600 // 60:02}",
+        )
+    elif is_numbered and seconds.min() >= 3600:
+        raise DataError(
+            "{file}: the hours are ambiguous, since there is no hour 0 and no hour 24. Use --hours 0-23 if "
+            "hour 1 begins at 01:00, or --hours 1-24 if it begins at midnight.",
+            file=body.grid.name,
         )
     else:
         ending = False

@@ -78,6 +78,7 @@ _UNITS = [
         (r"kwp?", Unit("kW", "MW", 1e-3)),
         (r"mwp?", Unit("MW", "MW")),
         (r"gw", Unit("GW", "MW", 1e3)),
+        (r"wp?$|watts?|vatios?", Unit("W", "MW", 1e-6)),
         (r"m ?3 ?s(?:eg)?", Unit("m3/s", "m3/s")),
         (r"mm3|hm3", Unit("Mm3", "Mm3")),
         (r"m ?s|mps", Unit("m/s", "m/s")),
@@ -105,7 +106,9 @@ def plain(text: object) -> str:
 @lru_cache(maxsize=4096)
 def split_unit(text: str) -> tuple[str, Unit | None]:
     """The plain words of a text without its unit, and that unit."""
-    words = re.sub(r"\b([kmg]) wh\b|\b([kmg])w h\b", r"\1\2wh", plain(text))  # "kW-h" is energy
+    words = re.sub(r"\b([kmg]) wh\b|\b([kmg]?)w h\b", r"\1\2wh", plain(text))  # "kW-h" is energy
+    if re.search(r"temp|bulb|t2m|\bt amb", words):  # only a temperature's lone letter is a unit
+        words = re.sub(r"(?<!°)(?<!deg) ([cf])$", r" ° \1", re.sub(r" k$", " kelvin", words))
     for pattern, unit in _UNITS:
         if pattern.search(words):
             return " ".join(pattern.sub(" ", words).split()), unit

@@ -11,6 +11,7 @@ from typing import Any
 
 from energia_base.errors import DataError
 from energia_base.saving import CREATOR
+from energia_base.text import Phrase
 from resources.files import limits
 from resources.files.text import NotATable
 
@@ -25,15 +26,19 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> Sheets:
         _measure(data, name)
     elif not any(stream.encode("utf-16-le") in data for stream in ("Workbook", "Book", "EncryptedPackage")):
         raise (DataError if name.lower().endswith(".xls") else NotATable)(_damaged(name))
+    else:
+        _measure_xls(data, name)
     try:
         return _with_calamine(data, name, wanted)
-    except (KeyboardInterrupt, SystemExit, DataError):
+    except (KeyboardInterrupt, SystemExit, MemoryError, DataError):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         if "password" in str(error).lower():
             raise DataError("{name} is protected by a password. Save a copy without it.", name=name) from None
     try:
         return _with_openpyxl(data, wanted)
+    except MemoryError:
+        raise
     except Exception:
         raise DataError(_damaged(name)) from None
 
@@ -58,8 +63,8 @@ def is_our_report(data: bytes) -> bool:
         return False
 
 
-def _damaged(name: str) -> str:
-    return f"{name} is damaged or is not an Excel workbook. Download or save it again."
+def _damaged(name: str) -> Phrase:
+    return Phrase("{file} is damaged or is not an Excel workbook. Download or save it again.", file=name)
 
 
 def _chosen(visible: dict[str, bool], wanted: str | None) -> list[str]:
@@ -110,31 +115,49 @@ def _measure(data: bytes, name: str) -> None:
                     "{name} is not an xlsx workbook. Unpack it, or save it as xlsx or csv.", name=name
                 )
             unpacked = sum(part.file_size for part in parts)
-            limits.check_size(name, unpacked, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
+            limits.check_size(name, unpacked, limits.MAX_UNPACKED_BYTES, "unpacked")
             rows = cells = 0
             for part in parts:
-                height, width = _extent(archive, part)
+                height, width, used = _extent(archive, part)
+                limits.check_not_sparse(name, height * width, used, _cell_name(height, width))
                 rows, cells = rows + height, cells + height * width
                 limits.check_size(name, rows, limits.MAX_ROWS, "rows")
-                limits.check_size(name, cells, limits.MAX_CELLS, "cells between A1 and the last one used")
+                limits.check_size(name, cells, limits.MAX_CELLS, "cells")
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError):
         raise DataError(_damaged(name)) from None
 
 
-def _extent(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> tuple[int, int]:
-    """Rows, and columns past Z. One stray cell far away would make the reader allocate all those between."""
-    height, width, tail = 0, 1, b""
+def _extent(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> tuple[int, int, int]:
+    """A sheet's last row and last column, and about how many cells hold a value."""
+    height, width, used, tail = 0, 1, 0, b""
     with archive.open(part) as stream:
         # Every part is read to its end, which also proves the size that it declares.
         while chunk := stream.read(1 << 22):
             if "worksheets/" not in part.filename.lower():
                 continue
+            used += (chunk.count(b"v>") + chunk.count(b"is>")) // 2
             chunk = tail + chunk
             last_value = max(chunk.rfind(b"v>"), chunk.rfind(b"is>"), 0)
             at = chunk.rfind(b' r="', 0, last_value)
             if at >= 0 and (row := re.match(rb' r="[A-Z]*(\d{1,9})"', chunk[at : at + 20])):
                 height = max(height, int(row[1]))
-            for letters in set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', chunk)):
+            wider = rb"[A-Z]{2,3}" + (b"|[%c-Z]" % (65 + width) if width < 26 else b"")
+            for letters in set(re.findall(rb' r="(%s)\d+"[^>/]*>' % wider, chunk)):
                 width = max(width, sum((c - 64) * 26**place for place, c in enumerate(letters[::-1])))
             tail = chunk[-200:]
-    return height, width
+    return height, width, used
+
+
+def _measure_xls(data: bytes, name: str) -> None:
+    """By each sheet's DIMENSIONS record. No cell takes less than six bytes."""
+    for rows, columns in re.findall(rb"(?s)\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", data):
+        height, width = int.from_bytes(rows, "little"), int.from_bytes(columns, "little")
+        limits.check_not_sparse(name, height * width, len(data) // 6, _cell_name(height, width))
+
+
+def _cell_name(row: int, column: int) -> str:
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(65 + letter) + letters
+    return f"{letters}{row}"

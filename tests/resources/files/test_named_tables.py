@@ -65,7 +65,10 @@ def test_forms_of_one_bid(read, text):
 
 def test_a_total_is_left_out_but_a_company_named_total_is_not(read):
     table = read(f"{HEAD}A;50;100\nB;60;200\nTotal;55;300")
-    assert (len(table.frame), table.notes) == (2, ("file.csv: rows left out as totals or remarks: 4.",))
+    assert (len(table.frame), table.notes) == (
+        2,
+        ("file.csv: row 4 (Total) was left out as a total or remark.",),
+    )
     assert len(read(f"{HEAD}A;50;100\nB;60;200\nTotal;55;120").frame) == 3
     assert len(read(f"{HEAD}A;50;100\nB;60;200\nTotal Eren;55;120").frame) == 3
     assert len(read(f"{HEAD}A;50;100\nB;60;200\nPromedio;55;150").frame) == 2

@@ -117,9 +117,8 @@ def test_nsrdb_equals_pvlib(history, shared_data):
 
 
 def test_weather_samples(sample):
-    with pytest.raises(DataError, match="--wind-unit"):
-        sample("open_meteo*")
-    wind = sample("open_meteo*", wind_unit="km/h")["wind_speed"]
+    wind = sample("open_meteo*")["wind_speed"]
+    assert "too high for m/s. It was read as km/h" in wind.notes[0]
     assert (wind.values["2020-11-07 00:00"], wind.site) == (pytest.approx(6.8 / 3.6), {"height_m": 10})
     assert sample("POWER*")["ghi"].values["2021-03-31 16:00"] == 208.55
     ninja = sample("ninja*")
@@ -137,7 +136,15 @@ def test_files_are_known_by_content(history, shared_data, tmp_path):
     ):
         shutil.copy(next((shared_data / "history").glob(pattern)), tmp_path / f"{number}.dat")
     found = read_folder([tmp_path]).series
-    assert set(found) == {"spot", "demand", "oni", "ppi", "inflow_flow", "inflow_energy"}
+    assert set(found) == {
+        "spot",
+        "demand",
+        "oni",
+        "ppi",
+        "inflow_flow",
+        "inflow_energy",
+        "inflow_mean_energy",
+    }
     for name, series in found.items():
         assert (series.values == history[name].values[series.values.index]).all()
 
