@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction import Contract
+from energia_base.money import Price, with_money
 from settlement import Rules, close_year, run_fund
 from settlement.finance.appraisal import Financing, appraise
 from settlement.fund import smallest_delta, unpaid
@@ -25,6 +26,7 @@ from simulations.monte_carlo.paths import Paths, World
 Outcomes = dict[str, NDArray[Any]]
 
 
+@with_money
 @dataclass(frozen=True)
 class Terms:
     """The contracts, apart from delta and the guarantee."""
@@ -32,7 +34,7 @@ class Terms:
     rules: Rules
     contracts: tuple[Contract, ...]
     block_shares: tuple[tuple[float, ...], ...]
-    cxc: float
+    cxc: Price
     index_log_changes: (
         tuple[float, ...] | None
     )  # of the contract's index over the US PPI, by month of history
