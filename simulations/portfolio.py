@@ -94,6 +94,7 @@ def build_portfolio(scenario: Scenario, inputs: Inputs, options: ReadOptions | N
 
     outputs, annual_mwh, typical = {}, {}, set(inputs.typical_years if any(zones) else ())
     zone_annual = inputs.zone_output.groupby(inputs.zone_output.index.year).sum()
+    zone_annual = zone_annual[zone_annual.index.isin([*STUDY_YEARS, *inputs.typical_years])]
     for plant in plants:
         if plant.zone:
             outputs[plant.name] = inputs.zone_output[plant.zone] * plant.capacity_mw
