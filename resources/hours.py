@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -38,8 +38,35 @@ def month_of(index: pd.Index) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(days.astype("datetime64[ns]"), name="month")
 
 
+def by_hour(monthly: pd.Series) -> np.ndarray:
+    """Each month's figure, repeated for every one of its hours."""
+    return np.repeat(monthly.to_numpy(), monthly.index.days_in_month.to_numpy() * 24)
+
+
+def months_in(hourly: T) -> pd.DatetimeIndex:
+    """The months of a series that holds whole months only."""
+    days = hourly.index[::24]
+    return pd.DatetimeIndex(days[days.day == 1], name="month")
+
+
+def in_months(hourly: T, months: pd.Index) -> T:
+    """The hours of `months`, from a series that holds whole months only."""
+    held = months_in(hourly)
+    return hourly[by_hour(pd.Series(held.isin(months), held))]
+
+
+def overlay(under: pd.Series, over: pd.Series) -> pd.Series:
+    """Two series of whole months as one. Where both have a month, `over` gives it."""
+    if over.empty or under.empty:
+        return under if over.empty else over
+    return pd.concat([in_months(under, months_in(under).difference(months_in(over))), over]).sort_index()
+
+
 def in_years(values: T, years: Iterable[int]) -> T:
-    return values[values.index.year.isin(list(years))]
+    if not values.index.is_monotonic_increasing:
+        return values[values.index.year.isin(list(years))]
+    counts, wanted = count_by_year(values.index), set(years)
+    return values[np.repeat(np.array([year in wanted for year in counts], bool), list(counts.values()))]
 
 
 def whole_months(hourly: pd.Series) -> pd.Series:
@@ -57,7 +84,13 @@ def whole_years(hourly: pd.Series) -> list[int]:
 
 
 def count_by_year(index: pd.Index) -> dict[int, int]:
-    return {year: int(count) for year, count in enumerate(np.bincount(index.year)) if count}
+    if index.empty:
+        return {}
+    index = index if index.is_monotonic_increasing else index.sort_values()
+    years = range(index[0].year, index[-1].year + 1)
+    new_years = (np.array(years[1:], int) - 1970).astype("datetime64[Y]").astype(index.dtype)
+    counts = np.diff(np.r_[0, np.searchsorted(index.to_numpy(), new_years), len(index)])
+    return {year: int(count) for year, count in zip(years, counts, strict=True) if count}
 
 
 def hours_in_year(year: int) -> int:
@@ -81,6 +114,37 @@ def expand(table: pd.DataFrame) -> pd.Series:
     return pd.Series(values.ravel(), index=hours_of_months(table.index))
 
 
+def daily_means(hourly: pd.Series, block: Sequence[int] = range(24)) -> pd.Series:
+    """Each day's mean over the hours of `block`, from a series that holds whole days only."""
+    return pd.Series(hourly.to_numpy().reshape(-1, 24)[:, block].mean(axis=1), index=hourly.index[::24])
+
+
+def vary_by_day(table: pd.DataFrame, days: Iterable[tuple[Sequence[int], pd.Series]]) -> pd.Series:
+    """Each month's mean day, with each block of hours scaled to every day's own mean.
+
+    `days` pairs a block's hours with its `daily_means`. The month's mean of every hour stays the table's.
+    """
+    mean_days = expand(table)
+    values = mean_days.to_numpy(copy=True).reshape(-1, 24)
+    lengths = table.index.days_in_month.to_numpy()
+    month = np.repeat(np.arange(len(table)), lengths)
+    for block, means in days:
+        own = means.reindex(mean_days.index[::24]).to_numpy()
+        usual = (np.bincount(month, own) / lengths)[month]
+        values[:, block] *= np.divide(own, usual, out=np.ones_like(own), where=usual > 0)[:, None]
+    return pd.Series(values.ravel(), index=mean_days.index)
+
+
+def under_nameplate(per_mw: pd.Series) -> pd.Series:
+    """Whole days of output per MW, with what passes nameplate moved to the same day's other hours."""
+    values = per_mw.to_numpy(dtype=float, copy=True).reshape(-1, 24)
+    over = values.max(axis=1, initial=0.0) > 1
+    days = values[over]
+    day = np.repeat(np.arange(len(days)), 24)
+    values[over] = _fit(days.ravel(), day, np.minimum(days.sum(axis=1), 24.0)).reshape(-1, 24)
+    return pd.Series(values.ravel(), index=per_mw.index)
+
+
 def typical(table: pd.DataFrame, months: pd.DatetimeIndex) -> pd.DataFrame:
     """For each of `months`, the mean of the table's rows of the same calendar month."""
     return table.groupby(table.index.month).mean().reindex(months.month).set_axis(months)
@@ -92,20 +156,23 @@ def fit_months(shape: pd.Series, energy: pd.Series) -> pd.Series:
     What clipping takes from the peaks goes back to the month's other hours, until its energy holds.
     """
     month = energy.index.get_indexer(month_of(shape.index))
-    target = energy.to_numpy(dtype=float)
-    values = shape.to_numpy(dtype=float, copy=True)
-    # A month with too few productive hours cannot hold its energy in them alone.
-    starved = np.bincount(month, values > 0, len(target)) < target
-    values[starved[month]] += 1e-6
+    values = _fit(shape.to_numpy(dtype=float), month, energy.to_numpy(dtype=float))
+    return pd.Series(values, index=shape.index)
+
+
+def _fit(shape: np.ndarray, period: np.ndarray, target: np.ndarray) -> np.ndarray:
+    # A period with too few productive hours cannot hold its energy in them alone.
+    starved = np.bincount(period, shape > 0, len(target)) < target
+    values = shape + 1e-6 * starved[period]
     full = np.zeros(len(values), dtype=bool)
     while True:
-        free = np.bincount(month, np.where(full, 0.0, values), len(target))
-        left = target - np.bincount(month, full, len(target))
-        scale = np.divide(left, free, out=np.zeros_like(free), where=free > 0)
-        fitted = np.where(full, 1.0, values * scale[month])
+        free = np.bincount(period, np.where(full, 0.0, values), len(target))
+        left = target - np.bincount(period, full, len(target))
+        scale = np.divide(left, free, out=np.zeros(len(free)), where=free > 0)
+        fitted = np.where(full, 1.0, values * scale[period])
         over = fitted > 1.0
         if not over.any():
-            return pd.Series(fitted, index=shape.index)
+            return fitted
         full |= over
 
 

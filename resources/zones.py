@@ -6,21 +6,52 @@ record; annual energy comes from its Tables 8 and 10. All output is in MWh per M
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from energia_base.errors import InputError
 from resources import hours
 from resources.published import published
 
+
+@dataclass(frozen=True)
+class Zone:
+    """Zones of one `group` share a weather record, and its energy in proportion to `weight`."""
+
+    number: int
+    technology: str
+    group: str
+    weight: float = 1.0
+
+
+# A solar zone's weight is its irradiation in the study, in kWh/m2 a day.
+ZONES = (
+    Zone(1, "solar", "solar", 5.26),
+    Zone(2, "solar", "solar", 6.06),
+    Zone(3, "solar", "solar", 6.49),
+    Zone(4, "solar", "solar", 6.11),
+    Zone(5, "wind", "santander_wind"),
+    Zone(6, "wind", "guajira_wind"),
+)
 STUDY_YEARS = range(2000, 2016)
 RECORD_END = pd.Timestamp("2016-04-01")  # the study's second El Niño window runs to March 2016
 JEPIRACHI_MW = 18.42
 JEPIRACHI_FROM = pd.Timestamp("2004-05-01")  # before this it was being commissioned
+# First and last months. Between them come days of nil output or peaks far under nameplate: outages, not
+# calms. From 2022 XM's wind output includes other farms.
+JEPIRACHI_SOUND = (("2004-05", "2016-09"), ("2018-07", "2019-12"), ("2021-01", "2021-12"))
 
-_IRRADIATION_KWH_M2_DAY = {1: 5.26, 2: 6.06, 3: 6.49, 4: 6.11}
 _SOLAR_ALTO_MW, _GUAJIRA_BAJO_MW, _SANTANDER_ALTO_MW = 300, 300, 500
 _GUAJIRA_ALTO_OVER_BAJO = 5
 _ROUNDING_GWH = 0.5
+
+
+def sound_months() -> pd.DatetimeIndex:
+    """The months in which XM's wind output is Jepirachi's alone, and follows the weather."""
+    spans = [pd.date_range(first, last, freq="MS", unit="ns") for first, last in JEPIRACHI_SOUND]
+    return spans[0].append(spans[1:])
 
 
 def guajira_wind(jepirachi: pd.Series, scale: float | None = None) -> tuple[pd.Series, float | None]:
@@ -82,12 +113,35 @@ def solar_profile(modelled: pd.Series, scale: float | None = None) -> tuple[pd.S
 
 def six_zones(solar: pd.Series, guajira: pd.Series) -> pd.DataFrame:
     """Columns 1-6 from the solar zones' mean and zone 6, which share the hours of whole months."""
-    mean_irradiation = np.mean(list(_IRRADIATION_KWH_M2_DAY.values()))
-    zones = {}
-    for zone, irradiation in _IRRADIATION_KWH_M2_DAY.items():
-        output = solar * (irradiation / mean_irradiation)
-        zones[zone] = hours.fit_months(output, hours.monthly_sums(output)) if output.max() > 1 else output
-    return pd.DataFrame({**zones, 5: _santander_wind(solar.index), 6: guajira})
+    shapes = {"solar": solar, "santander_wind": _santander_wind(solar.index), "guajira_wind": guajira}
+    output = np.empty((len(ZONES), len(solar)))
+    for row, zone in zip(output, ZONES, strict=True):
+        mean_weight = np.mean([other.weight for other in ZONES if other.group == zone.group])
+        shape = shapes[zone.group] * (zone.weight / mean_weight)
+        row[:] = hours.under_nameplate(shape) if shape.to_numpy().max(initial=0.0) > 1 else shape
+    return pd.DataFrame(output.T, index=solar.index, columns=[zone.number for zone in ZONES], copy=False)
+
+
+def with_capacity_factor(output_per_mw: pd.Series, capacity_factor: float) -> pd.Series:
+    """The same shape, scaled so that its mean, once clipped at nameplate, is `capacity_factor`."""
+    return (output_per_mw * scale_to_capacity_factor(output_per_mw, capacity_factor)).clip(upper=1.0)
+
+
+def scale_to_capacity_factor(output_per_mw: pd.Series, capacity_factor: float) -> float:
+    """The factor that `with_capacity_factor` applies before clipping, to use on other hours of the plant."""
+    values = output_per_mw.to_numpy(dtype=float)
+    rising = np.sort(values[values > 0])
+    most = len(rising) / max(len(values), 1)
+    if not 0 < capacity_factor <= most:
+        raise InputError(
+            "A capacity factor of {capacity_factor:g} cannot be reached. It must be above 0 and at most "
+            "{most:.3f}, the share of hours in which this plant generates.",
+            capacity_factor=capacity_factor,
+            most=np.floor(most * 1000) / 1000,
+        )
+    # Supposing any number of the best hours at nameplate overstates the energy, but for the right number.
+    clipped = np.arange(len(rising))[::-1]
+    return float(((capacity_factor * len(values) - clipped) / np.cumsum(rising)).max())
 
 
 def _santander_wind(index: pd.DatetimeIndex) -> pd.Series:
