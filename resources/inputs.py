@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,23 +16,36 @@ from resources import hours
 from resources.baseline import MANIFEST, Baseline, load_baseline
 from resources.files import ReadOptions, read_folder
 from resources.files.options import DEFAULTS
-from resources.observations import MONTHLY, SERIES_USED, close_gaps, in_pesos, monthly_figures, whole_years
-from resources.provenance import LABELS, Source, describe
-from resources.reconstruction import zone_output, zone_record
+from resources.monthly import (
+    PESO_COLUMNS,
+    SETTLEMENT_COLUMNS,
+    carried,
+    covered_years,
+    monthly_table,
+    with_added_columns,
+)
+from resources.observations import SERIES_USED
+from resources.provenance import Source, describe, weather_notes, zone_years
+from resources.reconstruction import group_records, zone_output, zones_of
+from resources.spot import Spot, read_spot
+from resources.stand_ins import Record, with_stand_ins
 
 if TYPE_CHECKING:
     from resources.files import Series
 
 __all__ = ["Inputs", "Source", "load_inputs"]
 
-_SETTLEMENT_COLUMNS = {"trm": "trm_cop_usd", "cere": "cere_cop_kwh", "ppi": "ppi", "oni": "oni"}
 _SYSTEM_COLUMNS = {
     "scarcity": "scarcity_cop_kwh",
     "inflow": "inflow_gwh",
     "reservoirs": "stored_gwh",
     "hydro": "hydro_gwh",
+    **PESO_COLUMNS,
 }
-_SAME_INDEX = 0.01  # revisions move the PPI by less
+
+
+def _no_hours() -> pd.Series:
+    return Record().per_mw
 
 
 @dataclass(frozen=True)
@@ -41,14 +54,18 @@ class Inputs:
 
     `monthly` holds trm_cop_usd (the month's last day), cere_usd_mwh, cere_cop_kwh, scarcity_usd_mwh,
     scarcity_cop_kwh, ppi, oni, inflow_m3_s, inflow_gwh, stored_gwh, reservoir_capacity_gwh, hydro_gwh,
-    thermal_gwh, generation_gwh and dni_w_m2, with NaN where unknown.
+    thermal_gwh, generation_gwh, dni_w_m2, ipp, mc_cop_kwh, scarcity_trigger_cop_kwh, scarcity_lower_cop_kwh
+    and inflow_anomaly (over XM's historical mean), with NaN where unknown. It may run past the last price.
+
+    `zone_sources` has a row per zone group and year: group, year, status, origin, and how many of its months
+    are stand_in_months and proxy_months.
     """
 
     spot_usd_mwh: pd.Series  # the whole years that spot, TRM, CERE, PPI and ONI all cover
     zone_output: pd.DataFrame  # MWh per MW in whole years; columns 1-6
     monthly: pd.DataFrame
     demand_mwh: pd.Series  # whole months
-    zone_record: pd.DataFrame  # zone_output with early 2016, and without typical years
+    zone_record: pd.DataFrame  # zone_output with any part year, and without typical years
     typical_year: bool  # whether it was asked for
     typical_years: tuple[int, ...]  # where the zones took it
     real_years: Mapping[str, tuple[int, ...]]  # where "spot", "demand", "solar" and "wind" are real hours
@@ -56,6 +73,10 @@ class Inputs:
     system_sources: list[Source]  # of the rest
     notes: list[Phrase]
     fingerprint: str
+    spot_cop_kwh: pd.Series = field(default_factory=_no_hours)  # the hours of spot_usd_mwh
+    open_spot_cop_kwh: pd.Series = field(default_factory=_no_hours)  # whole months after the last whole year
+    open_zone_output: pd.DataFrame = field(default_factory=pd.DataFrame)  # the same hours
+    zone_sources: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def load_inputs(
@@ -64,40 +85,63 @@ def load_inputs(
     *,
     typical_year: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    join: bool = False,
 ) -> Inputs:
     """Read `folders`, and take what they lack from the baseline, saying so.
 
     A folder written by `auction data calibrate` replaces the built-in baseline. With `typical_year`, the
-    zones repeat their mean year wherever the spot price goes beyond their record.
+    zones repeat their mean year wherever the spot price goes beyond their record. The folders' spot price
+    replaces the baseline's, unless `join` asks to add it: then later years take stand-ins for their weather.
     """
-    baseline, found, notes, fingerprint = _read([Path(folder) for folder in folders], options, progress)
-    spot = _spot(found, baseline, options, notes)
-    own, monthly = _monthly(found, baseline, list(hours.count_by_year(spot.index)), options, notes)
-    years = _covered_years(spot, monthly, notes)
-    spot = hours.in_years(spot, years)
-    if "spot" not in found or found["spot"].unit != "USD/MWh":
-        spot = spot * 1000 / monthly["trm_cop_usd"].reindex(hours.month_of(spot.index)).to_numpy()
+    paths = [Path(folder) for folder in folders]
+    baseline, found, notes, fingerprint = _read(paths, options, progress)
+    join = join and "spot" in found
+    spot = read_spot(found, baseline, options, join, notes)
+    priced, whole = hours.months_in(spot.values), hours.whole_years(spot.values)
+    own, monthly = monthly_table(found, baseline, priced, whole, options, notes)
+    years, open_months = _years(spot, whole, monthly, join, notes)
+    added = [year for year in years if join and year > baseline.spot_cop_kwh.index[-1].year]
+    monthly = carried(monthly, hours.months_of_years(added).append(open_months), notes)
+    for price in ("cere", "scarcity"):
+        monthly[f"{price}_usd_mwh"] = monthly[f"{price}_cop_kwh"] * 1000 / monthly["trm_cop_usd"]
+    spot_cop_kwh, spot_usd_mwh = spot.converted(hours.months_of_years(years), monthly["trm_cop_usd"])
 
-    record, real_years = zone_record(found, baseline, years, options, notes)
+    open_years = list(hours.count_by_year(open_months))
+    records, real_years = group_records(found, baseline, [*years, *open_years], options, notes)
+    guessed = hours.months_of_years(years if join and not typical_year else ()).append(open_months)
+    records = {group: with_stand_ins(record, guessed, monthly["oni"]) for group, record in records.items()}
+    record = zones_of(records)
     output, typical_years = zone_output(record, baseline, years if typical_year else (), notes)
+    output = hours.in_years(output, set(hours.count_by_year(output.index)) - set(open_years))
     demand, real_years["demand"] = _demand(found, baseline)
-    real_years["spot"] = tuple(years) if "spot" in found else ()
+    real_years["spot"] = tuple(year for year in years if (spot.own.year == year).sum() == 12)
+    zone_sources = _zone_sources(
+        records,
+        hours.months_in(output).union(open_months),
+        typical_years,
+        real_years,
+        built_in=not _calibrated(paths),
+    )
+    if join:
+        notes += weather_notes(zone_sources, list(records), added + open_years)
 
     def hourly_source(key: str, real: Collection[int], used: Collection[int]) -> Source:
-        return describe(key, own=bool(real), built_in=not set(used) <= set(real))
+        is_own = bool(real) or (key == "spot" and join)
+        by_day = key == "spot" and not baseline.daily.empty
+        return describe(key, own=is_own, built_in=not set(used) <= set(real), by_day=by_day)
 
     def monthly_source(key: str, column: str) -> Source:
         used = hours.in_years(monthly[column], years).dropna().index
         mine = own[column].reindex(used).notna()
         return describe(key, own=bool(mine.any()), built_in=not mine.all())
 
-    zone_years = set(years) & set(hours.count_by_year(output.index))
+    shared = set(years) & set(hours.count_by_year(output.index))
     sources = [
         hourly_source("spot", real_years["spot"], years),
-        *(monthly_source(key, column) for key, column in _SETTLEMENT_COLUMNS.items()),
-        hourly_source("solar", real_years["solar"], zone_years),
-        hourly_source("santander_wind", (), zone_years),
-        hourly_source("guajira_wind", real_years["wind"], zone_years),
+        *(monthly_source(key, column) for key, column in SETTLEMENT_COLUMNS.items()),
+        hourly_source("solar", real_years["solar"], shared),
+        hourly_source("santander_wind", (), shared),
+        hourly_source("guajira_wind", real_years["wind"], shared),
     ]
     system_sources = [
         *(
@@ -108,7 +152,7 @@ def load_inputs(
         hourly_source("demand", real_years["demand"], hours.count_by_year(demand.index)),
     ]
     return Inputs(
-        spot_usd_mwh=spot.rename("spot_usd_mwh"),
+        spot_usd_mwh=spot_usd_mwh,
         zone_output=output,
         monthly=monthly,
         demand_mwh=demand.rename("demand_mwh"),
@@ -119,22 +163,34 @@ def load_inputs(
         sources=sources,
         system_sources=system_sources,
         notes=list(dict.fromkeys(notes)),
-        fingerprint=fingerprint,
+        fingerprint=hashlib.sha256(f"{fingerprint} joined".encode()).hexdigest()[:16]
+        if join
+        else fingerprint,
+        spot_cop_kwh=spot_cop_kwh,
+        open_spot_cop_kwh=spot.converted(open_months, monthly["trm_cop_usd"])[0],
+        open_zone_output=hours.in_months(record, open_months),
+        zone_sources=zone_sources,
     )
+
+
+def _calibrated(paths: list[Path]) -> list[Path]:
+    return [path for path in paths if (path / MANIFEST).is_file()]
 
 
 def _read(
     paths: list[Path], options: ReadOptions, progress: Callable[[int, int], None] | None
 ) -> tuple[Baseline, Mapping[str, Series], list[Phrase], str]:
-    calibrated = [path for path in paths if (path / MANIFEST).is_file()]
+    calibrated = _calibrated(paths)
     if len(calibrated) > 1:
         raise DataError(
-            "{calibrated} and {calibrated2} each hold a baseline. Give only one.",
-            calibrated=calibrated[0],
-            calibrated2=calibrated[1],
+            "{folder} and {other_folder} each hold a baseline. Give only one.",
+            folder=calibrated[0],
+            other_folder=calibrated[1],
         )
     baseline = load_baseline(*calibrated)
     notes = [Phrase("The baseline is the one in {folder}.", folder=str(path)) for path in calibrated]
+    if calibrated:
+        baseline = replace(baseline, monthly=with_added_columns(baseline.monthly, notes))
     paths = [path for path in paths if path not in calibrated]
     if not paths:
         return baseline, {}, notes, baseline.fingerprint
@@ -145,127 +201,59 @@ def _read(
             paths=", ".join(map(str, paths)),
         )
     notes += folder.notes
-    for name in ("spot", *_SETTLEMENT_COLUMNS, "demand", "hydro_generation"):
+    for name in ("spot", *SETTLEMENT_COLUMNS, "ipp_colombia", "mc", "demand", "hydro_generation"):
         notes += folder.series[name].notes if name in folder.series else ()
     fingerprint = hashlib.sha256((baseline.fingerprint + folder.fingerprint).encode()).hexdigest()[:16]
     return baseline, folder.series, notes, fingerprint
 
 
-def _spot(
-    found: Mapping[str, Series], baseline: Baseline, options: ReadOptions, notes: list[Phrase]
-) -> pd.Series:
-    if "spot" not in found:
-        if found:
-            notes.append(
-                Phrase("{series}: not in your files, so the baseline's is used.", series=LABELS["spot"])
-            )
-        return hours.expand(baseline.spot_cop_kwh)
-    series = found["spot"]
-    if series.step != "hour":
-        raise DataError(
-            "{source} has one spot price a {step}; settlement needs every hour.",
-            source=series.sources[0],
-            step=series.step,
-        )
-    spot, part_years, said = whole_years(series, options)
-    if spot.empty:
-        first, last = series.values.index[[0, -1]]
-        raise DataError(
-            "The spot price runs from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, which holds no whole "
-            "calendar year. Add the rest of the year; --fill-gaps estimates up to a week at either end.",
-            first=first,
-            last=last,
-        )
-    notes += said
-    if series.unit == "USD/MWh" and (spot.diff(24).abs() < 1e-9).mean() > 0.95:
+def _years(
+    spot: Spot, whole: list[int], monthly: pd.DataFrame, join: bool, notes: list[Phrase]
+) -> tuple[list[int], pd.DatetimeIndex]:
+    """The years that can be settled, and the open months after them.
+
+    A joined year that has all its prices but lacks another series stays open, rather than being lost.
+    """
+    years = covered_years(whole, monthly, [])
+    following = years[-1] + 1
+    covered_years([year for year in whole if not (join and year == following)], monthly, notes)
+    open_months = spot.first_months(following)[: 12 if join or following not in whole else 0]
+    if join and len(open_months):
         notes.append(
             Phrase(
-                "The spot price in {file} repeats one day through each month, so it is not real hours. "
-                "If `auction generation` wrote it, move it out of the folder.",
-                file=series.sources[0],
+                "{year} is an open year, priced to {last:%Y-%m}: only a replay shows it. It is settled once "
+                "its spot price, TRM, CERE, PPI and ONI are whole.",
+                year=following,
+                last=open_months[-1],
             )
         )
-    if part_years:
+    unused = spot.own[~spot.own.year.isin(whole)].difference(open_months)
+    if join and len(unused):
         notes.append(
             Phrase(
-                "The spot price covers only part of {years}: left out.", years=hours.year_spans(part_years)
+                "The spot price covers only part of {years}: left out.", years=hours.year_spans(unused.year)
             )
         )
-    return spot
+    return years, open_months
 
 
-def _monthly(
-    found: Mapping[str, Series],
-    baseline: Baseline,
-    years: list[int],
-    options: ReadOptions,
-    notes: list[Phrase],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The files' own monthly figures, and the same completed from the baseline."""
-    own, built_in = monthly_figures(found), baseline.monthly.copy()
-    span = own.index.union(built_in.index)
-    first = min(built_in.index[0], pd.Timestamp(years[0] - 1, 1, 1))
-    months = pd.date_range(first, span[-1], freq="MS", unit="ns", name="month")
-    own, built_in = own.reindex(months), built_in.reindex(months)
-    for key, column in _SETTLEMENT_COLUMNS.items():
-        if (name := MONTHLY[column][0]) in found:
-            own[column], said = close_gaps(own[column], found[name], _needed(key, years), options)
-            notes += said
-    own = in_pesos(own, found, own["trm_cop_usd"].fillna(built_in["trm_cop_usd"]))
-
-    link = (own["ppi"] / built_in["ppi"]).dropna()
-    if len(link) and abs(link.iloc[0] - 1) > _SAME_INDEX:
-        built_in["ppi"] *= link.iloc[0]
-        notes.append(Phrase("Your PPI has another base than the baseline's, which is rescaled to meet it."))
-    # Real and ideal generation, or two sets of rivers, would show a false step where they meet.
-    for column in MONTHLY.keys() - {*_SETTLEMENT_COLUMNS.values(), "scarcity_cop_kwh"}:
-        unused = built_in if hours.in_years(own[column], years).notna().any() else own
-        unused[column] = float("nan")
-    for key, column in _SETTLEMENT_COLUMNS.items() if found else ():
-        borrowed = (own[column].isna() & built_in[column].notna()).reindex(
-            _needed(key, years), fill_value=False
-        )
-        if borrowed.any():
-            spans = hours.year_spans(borrowed.index[borrowed].year)
-            notes.append(
-                Phrase("{series}: the baseline's is used for {years}.", series=LABELS[key], years=spans)
-            )
-    monthly = own.fillna(built_in)
-    for price in ("cere", "scarcity"):
-        monthly[f"{price}_usd_mwh"] = monthly[f"{price}_cop_kwh"] * 1000 / monthly["trm_cop_usd"]
-    return own, monthly
-
-
-def _needed(key: str, years: Collection[int]) -> pd.DatetimeIndex:
-    months = hours.months_of_years(years)
-    return months[months.month == 11] if key == "ppi" else months
-
-
-def _covered_years(spot: pd.Series, monthly: pd.DataFrame, notes: list[Phrase]) -> list[int]:
-    years = list(hours.count_by_year(spot.index))
-    lacking = {}
-    for key, column in _SETTLEMENT_COLUMNS.items():
-        values = monthly[column].reindex(_needed(key, years))
-        if missing := set(values.index[values.isna()].year):
-            lacking[key] = missing
-    covered = [year for year in years if not any(year in missing for missing in lacking.values())]
-    if not covered:
-        named = "; ".join(
-            f"{LABELS[key]} for {hours.year_spans(missing)}" for key, missing in lacking.items()
-        )
-        raise DataError(
-            "No year can be settled. The spot price covers {years}, but neither your files nor the baseline "
-            "have: {named}. Add them to the folder, or get them with `auction data fetch`.",
-            years=hours.year_spans(years),
-            named=named,
-        )
-    notes += [
-        Phrase(
-            "{series} does not cover {years}: left out.", series=LABELS[key], years=hours.year_spans(missing)
-        )
-        for key, missing in lacking.items()
-    ]
-    return covered
+def _zone_sources(
+    records: Mapping[str, Record],
+    months: pd.DatetimeIndex,
+    typical_years: Collection[int],
+    real_years: Mapping[str, Collection[int]],
+    *,
+    built_in: bool,
+) -> pd.DataFrame:
+    is_typical = months.year.isin(typical_years)
+    solar, wind = (
+        records[group].origins.reindex(months).mask(is_typical, "typical").dropna()
+        for group in ("solar", "guajira_wind")
+    )
+    origins = {"solar": solar, "santander_wind": pd.Series("assumed", months), "guajira_wind": wind}
+    rows = zone_years(origins, {"solar": real_years["solar"]}, built_in=built_in)
+    # Left to infer, pandas would turn the phrases into plain text.
+    return pd.DataFrame(rows).assign(origin=pd.Series([row["origin"] for row in rows], dtype=object))
 
 
 def _demand(found: Mapping[str, Series], baseline: Baseline) -> tuple[pd.Series, tuple[int, ...]]:

@@ -6,8 +6,10 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours
+from resources.baseline import MONTHLY_DECIMALS
 from resources.files import ReadOptions, Series, complete
 
 _NEARLY_WHOLE = 0.98
@@ -26,7 +28,15 @@ MONTHLY = {
     "thermal_gwh": ("thermal_generation", "sum", 1e-3),
     "generation_gwh": ("total_generation", "sum", 1e-3),
     "dni_w_m2": ("dni", "mean", 1.0),
+    "ipp": ("ipp_colombia", "mean", 1.0),
+    "mc_cop_kwh": ("mc", "mean", 1.0),
+    "scarcity_lower_cop_kwh": ("scarcity_lower_price", "mean", 1.0),
+    # These serve `with_derived`.
+    "activation_cop_kwh": ("scarcity_activation_price", "mean", 1.0),
+    "upper_cop_kwh": ("scarcity_upper_price", "mean", 1.0),
+    "usual_inflow_gwh": ("inflow_mean_energy", "sum", 1e-3),
 }
+_ACTIVATION_FROM = pd.Timestamp("2017-12-01")
 SERIES_USED = (
     *(name for name, _, _ in MONTHLY.values()),
     *("spot", "demand", "wind_generation", "ghi", "dhi", "temp_air"),
@@ -50,6 +60,17 @@ def in_pesos(monthly: pd.DataFrame, found: Mapping[str, Series], trm_cop_usd: pd
     """The monthly table, with any price that the files gave in USD/MWh turned into COP/kWh."""
     dollars = [c for c, (name, _, _) in MONTHLY.items() if name in found and found[name].unit == "USD/MWh"]
     return monthly.assign(**{column: monthly[column] * trm_cop_usd / 1000 for column in dollars})
+
+
+def with_derived(monthly: pd.DataFrame) -> pd.DataFrame:
+    """The columns of a baseline, from a monthly table in pesos."""
+    recent = monthly["activation_cop_kwh"].fillna(monthly["upper_cop_kwh"])
+    usual = monthly["usual_inflow_gwh"]
+    return monthly.assign(
+        scarcity_trigger_cop_kwh=monthly["scarcity_cop_kwh"].where(monthly.index < _ACTIVATION_FROM, recent),
+        # XM's historical mean counts the same rivers as the month itself, however many there are by then.
+        inflow_anomaly=monthly["inflow_gwh"] / usual.where(usual > 0),
+    )[list(MONTHLY_DECIMALS)]
 
 
 def _by_month(series: Series, how: str) -> pd.Series:
@@ -89,6 +110,39 @@ def whole_years(
         parts.append(values)
         notes += said
     return pd.concat(parts), part_years, notes
+
+
+def months_of_year(
+    series: Series, year: int, options: ReadOptions, *, strict: bool = False
+) -> tuple[pd.Series, list[Phrase]]:
+    """An hourly series over the whole months that it spans in `year`.
+
+    A gap that the options do not fill is refused if `strict`. Otherwise its month is left out, with a note.
+    """
+    held = hours.in_years(series.values, [year])
+    months = hours.months_of_years([year])
+    ends = months + pd.offsets.MonthBegin() - hours.HOUR
+    spanned = (months >= held.index[0]) & (ends <= held.index[-1])
+    parts, notes, broken = [held.iloc[:0]], [], []
+    for month, end in zip(months[spanned], ends[spanned], strict=True):
+        try:
+            values, said = complete(series, month, end, options)
+        except DataError:
+            if strict:
+                raise
+            broken.append(f"{month:%Y-%m}")
+        else:
+            parts.append(values)
+            notes += said
+    if broken:
+        notes.append(
+            Phrase(
+                "{name} has gaps in these months, which are not used: {months}.",
+                name=series.name,
+                months=", ".join(broken),
+            )
+        )
+    return pd.concat(parts), notes
 
 
 def close_gaps(

@@ -142,7 +142,9 @@ def _origin(kind: str, named: bool) -> Phrase:
     return _ORIGINS[kind]
 
 
-def weather_notes(zone_sources: pd.DataFrame, groups: Collection[str], years: Collection[int]) -> list[Phrase]:
+def weather_notes(
+    zone_sources: pd.DataFrame, groups: Collection[str], years: Collection[int]
+) -> list[Phrase]:
     """What a run on these zone groups and years should say of its weakest weather."""
     from resources.hours import year_spans
 

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours, zones
 from resources.baseline import Baseline
-from resources.files import ReadOptions, Series, complete
-from resources.observations import whole_years
-from resources.plants import SolarPlant
+from resources.files import ReadOptions, Series
+from resources.observations import months_of_year, whole_years
 from resources.provenance import LABELS
-from resources.weather import model_solar
+from resources.stand_ins import Record
 
 _SAME_SITE_DEG = 0.1
 _METERING_MARGIN = 1.1
@@ -25,12 +22,56 @@ _METERING_MARGIN = 1.1
 
 @dataclass(frozen=True)
 class Profile:
-    """Output per MW in whole months, and its mean scale to the study's energy."""
+    """A group's record from real files, and its mean scale to the study's energy.
 
-    per_mw: pd.Series = field(default_factory=lambda: pd.Series(index=pd.DatetimeIndex([]), dtype=float))
+    `measured` is the record before that scale, in the months that followed the weather.
+    """
+
+    record: Record = field(default_factory=Record)
     scale: float | None = None
     site: tuple[float, float] | None = None
     notes: tuple[Phrase, ...] = ()
+    measured: pd.Series = field(default_factory=lambda: Record().per_mw)
+
+
+def group_records(
+    found: Mapping[str, Series],
+    baseline: Baseline,
+    years: list[int],
+    options: ReadOptions,
+    notes: list[Phrase],
+) -> tuple[dict[str, Record], dict[str, tuple[int, ...]]]:
+    """Each weather group's record, and by technology the years that are the files' own hours."""
+    wanted = {*years, *zones.STUDY_YEARS} if set(years) & set(zones.STUDY_YEARS) else set(years)
+    records, real_years = {}, {}
+    for technology, group, reconstruct in (
+        ("solar", "solar", real_solar),
+        ("wind", "guajira_wind", real_wind),
+    ):
+        real = reconstruct(found, wanted, options, baseline)
+        notes += real.notes
+        real_years[technology] = tuple(hours.whole_years(real.record.per_mw))
+        built_in = Record(baseline.hourly_per_mw(group), baseline.origins[group].dropna())
+        records[group] = real.record.over(built_in)
+        borrowed = set(built_in.origins.index.difference(real.record.origins.index).year)
+        if found and (spans := hours.year_spans(set(years) & borrowed)):
+            notes.append(
+                Phrase("{series}: the baseline's is used for {years}.", series=LABELS[group], years=spans)
+            )
+    if later := {*real_years["solar"], *real_years["wind"]} - set(zones.STUDY_YEARS):
+        notes.append(
+            Phrase(
+                "In {years} the zones follow your weather at their mean scale.", years=hours.year_spans(later)
+            )
+        )
+    return records, real_years
+
+
+def zones_of(records: Mapping[str, Record]) -> pd.DataFrame:
+    """Columns 1-6, in the months that both groups have."""
+    solar, wind = records["solar"], records["guajira_wind"]
+    months = solar.origins.index.intersection(wind.origins.index)
+    return zones.six_zones(hours.in_months(solar.per_mw, months), hours.in_months(wind.per_mw, months))
 
 
 def zone_record(
@@ -40,33 +81,9 @@ def zone_record(
     options: ReadOptions,
     notes: list[Phrase],
 ) -> tuple[pd.DataFrame, dict[str, tuple[int, ...]]]:
-    """The zones over the study's years; and over later ones only if the spot price has none of those."""
-    wanted = [year for year in years if year in zones.STUDY_YEARS]
-    wanted = list(zones.STUDY_YEARS) if wanted else years
-    profiles, real_years = {}, {}
-    for name, key, reconstruct, table in (
-        ("solar", "solar", real_solar, baseline.solar_per_mw),
-        ("wind", "guajira_wind", real_wind, baseline.guajira_wind_per_mw),
-    ):
-        real = reconstruct(found, wanted, options, baseline)
-        notes += real.notes
-        real_years[name] = tuple(hours.whole_years(real.per_mw))
-        borrowed = table[~table.index.isin(hours.month_of(real.per_mw.index).unique())]
-        profiles[name] = hours.expand(borrowed)
-        if len(real.per_mw):
-            profiles[name] = pd.concat([profiles[name], real.per_mw]).sort_index()
-        if found and (spans := hours.year_spans(set(years) & set(zones.STUDY_YEARS) - set(real_years[name]))):
-            notes.append(
-                Phrase("{series}: the baseline's is used for {years}.", series=LABELS[key], years=spans)
-            )
-    record = zones.six_zones(*profiles["solar"].align(profiles["wind"], join="inner"))
-    if later := set(hours.whole_years(record[6])) - set(zones.STUDY_YEARS):
-        notes.append(
-            Phrase(
-                "In {years} the zones follow your weather at their mean scale.", years=hours.year_spans(later)
-            )
-        )
-    return record, real_years
+    """`group_records` as the six zones."""
+    records, real_years = group_records(found, baseline, years, options, notes)
+    return zones_of(records), real_years
 
 
 def zone_output(
@@ -100,12 +117,22 @@ def real_wind(
     options: ReadOptions,
     baseline: Baseline | None = None,
 ) -> Profile:
-    """Zone 6 in those of `years` that Jepirachi's hourly output covers, and in early 2016."""
+    """Zone 6 in those of `years` that Jepirachi's hourly output covers, but for its late outages."""
     series = found.get("wind_generation")
     if series is None or series.step != "hour":
         return Profile()
     output, notes = _usable_hours(series, years, options)
-    per_mw = output / zones.JEPIRACHI_MW
+    months = hours.months_in(output)
+    unsound = months[months >= zones.JEPIRACHI_FROM].difference(zones.sound_months())
+    if len(unsound):
+        notes.append(
+            Phrase(
+                "Zone 6 does not use wind generation in all or part of {years}: Jepirachi was out of order, or "
+                "the figures include other farms.",
+                years=hours.year_spans(unsound.year),
+            )
+        )
+    per_mw = hours.in_months(output, months.difference(unsound)) / zones.JEPIRACHI_MW
     peaks = per_mw.groupby(per_mw.index.year).max()
     other = peaks.index[
         (peaks > _METERING_MARGIN) | ((peaks <= 0) & (peaks.index >= zones.JEPIRACHI_FROM.year))
@@ -121,12 +148,10 @@ def real_wind(
     if per_mw.empty:
         return Profile(notes=tuple(notes))
     profile, scale = zones.guajira_wind(per_mw, baseline.wind_scale if baseline else None)
-    late = per_mw[per_mw.index >= zones.RECORD_END]
-    if idle := int((late.groupby(late.index.normalize()).max() == 0).sum()):
-        notes.append(
-            Phrase("Jepirachi gave nothing on {n} days after March 2016; zone 6 keeps them.", n=idle)
-        )
-    return Profile(profile, scale, notes=tuple(notes))
+    record = Record.of(profile, "jepirachi")
+    origins = record.origins.mask(record.origins.index < zones.JEPIRACHI_FROM, "climatology")
+    measured = per_mw[per_mw.index >= zones.JEPIRACHI_FROM].clip(0.0, 1.0)
+    return Profile(Record(profile, origins), scale, notes=tuple(notes), measured=measured)
 
 
 def real_solar(
@@ -135,7 +160,7 @@ def real_solar(
     options: ReadOptions,
     baseline: Baseline | None = None,
 ) -> Profile:
-    """The solar zones' mean in those of `years` that the solar weather covers, and in early 2016."""
+    """The solar zones' mean in those of `years` that the solar weather covers."""
     ghi = found.get("ghi")
     if ghi is None or ghi.step != "hour":
         return Profile()
@@ -145,6 +170,9 @@ def real_solar(
     irradiance, notes = _usable_hours(ghi, years, options)
     if irradiance.empty:
         return Profile(notes=tuple(notes))
+    from resources.plants import SolarPlant
+    from resources.weather import model_solar
+
     # These are years of weather, not years of one plant's life.
     plant = SolarPlant(latitude=site[0], longitude=site[1], degradation_per_year=0.0)
     modelled, said = model_solar(found, irradiance, plant, options)
@@ -152,11 +180,7 @@ def real_solar(
         return Profile(
             notes=(Phrase("Your solar weather has a month with no sun, so zones 1-4 do not use it."),)
         )
-    scale = None
-    if baseline and np.allclose(site, baseline.solar_site, rtol=0, atol=_SAME_SITE_DEG):
-        scale = baseline.solar_scale
-    elif baseline:
-        scale = float(baseline.solar_per_mw.mean(axis=None) / modelled.mean())
+    if baseline and not np.allclose(site, baseline.solar_site, rtol=0, atol=_SAME_SITE_DEG):
         notes.append(
             Phrase(
                 "Zones 1-4 follow your weather at {latitude:.2f}, {longitude:.2f}, with the study's energy.",
@@ -164,18 +188,34 @@ def real_solar(
                 longitude=site[1],
             )
         )
-    profile, scale = zones.solar_profile(modelled, scale)
-    return Profile(profile, scale, site, (*notes, *said))
+    profile, scale = zones.solar_profile(modelled, _solar_scale(modelled, baseline) if baseline else None)
+    return Profile(Record.of(profile, "weather"), scale, site, (*notes, *said))
+
+
+def _solar_scale(modelled: pd.Series, baseline: Baseline) -> float:
+    """What gives a record the baseline's energy in the months that both have, or else in the usual ones.
+
+    Sources differ by a tenth at one site, so a record's own level is never kept.
+    """
+    energy, table = hours.monthly_sums(modelled), baseline.solar_per_mw
+    shared = energy.index.intersection(table.index)
+    built_in = table.loc[shared] if len(shared) >= 12 else hours.typical(table, energy.index)
+    return float((built_in.sum(axis=1) * built_in.index.days_in_month).sum() / energy[built_in.index].sum())
 
 
 def _usable_hours(
     series: Series, years: Collection[int], options: ReadOptions
 ) -> tuple[pd.Series, list[Phrase]]:
-    values, _, notes = whole_years(series, options, years)
-    after = zones.STUDY_YEARS[-1] + 1
-    if after - 1 in years and after not in years:
-        # These months serve complementarity alone, so their gaps must not stop a settlement.
-        with suppress(DataError):
-            end = zones.RECORD_END - pd.Timedelta(hours=1)
-            values = pd.concat([values, complete(series, pd.Timestamp(after, 1, 1), end, ReadOptions())[0]])
+    """The whole study years among `years`, and the whole months of the later ones."""
+    values, _, notes = whole_years(series, options, set(years) & set(zones.STUDY_YEARS))
+    last = zones.STUDY_YEARS[-1]
+    # Early 2016 closes the study's last El Niño window. Gaps after 2015 must not stop a run on its years.
+    later = {*years, last + 1} if last in years else years
+    parts = [values]
+    for year in hours.count_by_year(series.values.index):
+        if year > last and year in later:
+            months, said = months_of_year(series, year, options)
+            parts.append(months)
+            notes += said
+    values = pd.concat(parts)
     return values, [*series.notes, *notes] if len(values) else []

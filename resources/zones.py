@@ -57,8 +57,8 @@ def sound_months() -> pd.DatetimeIndex:
 def guajira_wind(jepirachi: pd.Series, scale: float | None = None) -> tuple[pd.Series, float | None]:
     """Zone 6 from Jepirachi's output per MW in whole months, and the mean scale between the two.
 
-    Each whole study year takes the study's energy and monthly swing. Months after 2015 take the mean
-    scale, which is `scale` if the record holds no study year. Other months are left out.
+    Each whole study year takes the study's energy and monthly swing. Months after 2015 take `scale`, or
+    else the study years' mean scale. Other months are left out.
     """
     shape = _with_climatology(jepirachi.clip(0.0, 1.0))
     energy = hours.monthly_sums(shape)
@@ -71,7 +71,7 @@ def guajira_wind(jepirachi: pd.Series, scale: float | None = None) -> tuple[pd.S
         scales.append(mean / months.mean())
         target = (mean + (months - months.mean()) * swing / months.std()).clip(lower=0.0)
         targets.append(target * mean / target.mean())
-    scale = float(np.mean(scales)) if scales else scale
+    scale = float(np.mean(scales)) if scales and scale is None else scale
     later = energy[energy.index.year > STUDY_YEARS[-1]]
     if scale is not None:
         targets.append(later * scale)
@@ -97,7 +97,8 @@ def solar_profile(modelled: pd.Series, scale: float | None = None) -> tuple[pd.S
     """The four solar zones' mean from a site's modelled output in whole months, and the scale used.
 
     One scale gives the study's mean energy. Each year keeps its own weather, but stays within the
-    rounding of the study's figure, which is in whole GWh a month. `scale` is as in `guajira_wind`.
+    rounding of the study's figure, which is in whole GWh a month. Later months take that scale, or
+    `scale` if the record holds no study year.
     """
     years = [year for year in hours.whole_years(modelled) if year in STUDY_YEARS]
     by_year = pd.Series(dtype=float)
