@@ -12,6 +12,7 @@ from energia_base.text import Phrase
 from resources import hours, proxies
 from resources.baseline import SPOT_BLOCKS, Baseline
 from resources.files import ReadOptions, Series, read_folder
+from resources.files.rows import listed
 from resources.monthly import SETTLEMENT_COLUMNS
 from resources.observations import (
     MONTHLY,
@@ -139,10 +140,15 @@ def _with_proxies(
 ) -> tuple[dict[str, Record], dict[str, float]]:
     """Each group's record, and after it what weaker records give; and the errors of the wind's."""
     assert wind.scale and solar.site
-    sun, said = proxies.solar_from_irradiation(found, solar.record.per_mw, solar.site)
-    farm, errors, more = proxies.wind_from_speed(found, wind.measured)
-    notes += [*said, *more]
+    sun = proxies.solar_from_irradiation(found, solar.record.per_mw, solar.site)
+    farm = proxies.wind_from_speed(found, wind.measured)
+    # The reader reports every rival of a series as unused, and some of them have just been used.
+    used = {(series.name, listed(series.sources, 2)) for series in (*sun.used, *farm.used)}
+    notes[:] = [note for note in notes if (note.values.get("name"), note.values.get("other")) not in used]
+    notes += [*sun.notes, *farm.notes]
     return {
-        "solar": solar.record.over(Record.of(sun, "irradiation")),
-        "guajira_wind": wind.record.over(Record.of(hours.under_nameplate(farm * wind.scale), "wind_speed")),
-    }, errors
+        "solar": solar.record.over(Record.of(sun.per_mw, "irradiation")),
+        "guajira_wind": wind.record.over(
+            Record.of(hours.under_nameplate(farm.per_mw * wind.scale), "wind_speed")
+        ),
+    }, farm.errors

@@ -15,9 +15,9 @@ HOUR = pd.Timedelta(hours=1)
 def hours_of_months(months: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Every hour of the given months, which need not follow one another."""
     counts = months.days_in_month.to_numpy() * 24
-    starts = months.to_numpy().astype("datetime64[h]")
-    offsets = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    return pd.DatetimeIndex((np.repeat(starts, counts) + offsets).astype("datetime64[ns]"), name="timestamp")
+    starts = months.to_numpy().astype("datetime64[h]").view("int64")
+    numbers = np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return pd.DatetimeIndex((numbers * HOUR.value).view("datetime64[ns]"), name="timestamp")
 
 
 def months_of_years(years: Iterable[int]) -> pd.DatetimeIndex:
@@ -52,7 +52,15 @@ def months_in(hourly: T) -> pd.DatetimeIndex:
 def in_months(hourly: T, months: pd.Index) -> T:
     """The hours of `months`, from a series that holds whole months only."""
     held = months_in(hourly)
-    return hourly[by_hour(pd.Series(held.isin(months), held))]
+    return _runs_of(hourly, held.isin(months), held.days_in_month.to_numpy() * 24)
+
+
+def _runs_of(values: T, kept: np.ndarray, lengths: np.ndarray) -> T:
+    """The rows of the kept runs. Neighbouring ones are a slice, which copies nothing."""
+    at, ends = np.flatnonzero(kept), np.r_[0, np.cumsum(lengths)]
+    if len(at) and at[-1] - at[0] + 1 == len(at):
+        return values.iloc[ends[at[0]] : ends[at[-1] + 1]]
+    return values[np.repeat(kept, lengths)]
 
 
 def overlay(under: pd.Series, over: pd.Series) -> pd.Series:
@@ -65,8 +73,8 @@ def overlay(under: pd.Series, over: pd.Series) -> pd.Series:
 def in_years(values: T, years: Iterable[int]) -> T:
     if not values.index.is_monotonic_increasing:
         return values[values.index.year.isin(list(years))]
-    counts, wanted = count_by_year(values.index), set(years)
-    return values[np.repeat(np.array([year in wanted for year in counts], bool), list(counts.values()))]
+    counts, wanted = count_by_year(values.index), list(years)
+    return _runs_of(values, np.isin(list(counts), wanted), np.array(list(counts.values()), int))
 
 
 def whole_months(hourly: pd.Series) -> pd.Series:
@@ -124,21 +132,20 @@ def vary_by_day(table: pd.DataFrame, days: Iterable[tuple[Sequence[int], pd.Seri
 
     `days` pairs a block's hours with its `daily_means`. The month's mean of every hour stays the table's.
     """
-    mean_days = expand(table)
-    values = mean_days.to_numpy(copy=True).reshape(-1, 24)
-    lengths = table.index.days_in_month.to_numpy()
+    index, lengths = hours_of_months(table.index), table.index.days_in_month.to_numpy()
+    values = np.repeat(table.to_numpy(dtype=float), lengths, axis=0)
     month = np.repeat(np.arange(len(table)), lengths)
     for block, means in days:
-        own = means.reindex(mean_days.index[::24]).to_numpy()
+        own = means.reindex(index[::24]).to_numpy()
         usual = (np.bincount(month, own) / lengths)[month]
         values[:, block] *= np.divide(own, usual, out=np.ones_like(own), where=usual > 0)[:, None]
-    return pd.Series(values.ravel(), index=mean_days.index)
+    return pd.Series(values.ravel(), index=index)
 
 
 def under_nameplate(per_mw: pd.Series) -> pd.Series:
     """Whole days of output per MW, with what passes nameplate moved to the same day's other hours."""
     values = per_mw.to_numpy(dtype=float, copy=True).reshape(-1, 24)
-    over = values.max(axis=1, initial=0.0) > 1
+    over = np.unique(np.flatnonzero(values > 1) // 24)
     days = values[over]
     day = np.repeat(np.arange(len(days)), 24)
     values[over] = _fit(days.ravel(), day, np.minimum(days.sum(axis=1), 24.0)).reshape(-1, 24)

@@ -112,9 +112,11 @@ def load_inputs(
     records = {group: with_stand_ins(record, guessed, monthly["oni"]) for group, record in records.items()}
     record = zones_of(records)
     output, typical_years = zone_output(record, baseline, years if typical_year else (), notes)
-    output = hours.in_years(output, set(hours.count_by_year(output.index)) - set(open_years))
+    if open_years and len(open_months) == 12:  # its stand-ins are for a replay alone
+        output = output[output.index.year != open_years[0]]
     demand, real_years["demand"] = _demand(found, baseline)
-    real_years["spot"] = tuple(year for year in years if (spot.own.year == year).sum() == 12)
+    own_months = hours.count_by_year(spot.own)
+    real_years["spot"] = tuple(year for year in years if own_months.get(year) == 12)
     zone_sources = _zone_sources(
         records,
         hours.months_in(output).union(open_months),
@@ -130,10 +132,11 @@ def load_inputs(
         by_day = key == "spot" and not baseline.daily.empty
         return describe(key, own=is_own, built_in=not set(used) <= set(real), by_day=by_day)
 
+    settled = monthly.index.year.isin(years)
+    known, mine = monthly[settled].count(), own[settled].count()
+
     def monthly_source(key: str, column: str) -> Source:
-        used = hours.in_years(monthly[column], years).dropna().index
-        mine = own[column].reindex(used).notna()
-        return describe(key, own=bool(mine.any()), built_in=not mine.all())
+        return describe(key, own=bool(mine[column]), built_in=bool(mine[column] < known[column]))
 
     shared = set(years) & set(hours.count_by_year(output.index))
     sources = [
@@ -144,11 +147,7 @@ def load_inputs(
         hourly_source("guajira_wind", real_years["wind"], shared),
     ]
     system_sources = [
-        *(
-            monthly_source(key, column)
-            for key, column in _SYSTEM_COLUMNS.items()
-            if hours.in_years(monthly[column], years).notna().any()
-        ),
+        *(monthly_source(key, column) for key, column in _SYSTEM_COLUMNS.items() if known[column]),
         hourly_source("demand", real_years["demand"], hours.count_by_year(demand.index)),
     ]
     return Inputs(
@@ -214,9 +213,8 @@ def _years(
 
     A joined year that has all its prices but lacks another series stays open, rather than being lost.
     """
-    years = covered_years(whole, monthly, [])
+    years = covered_years(whole, monthly, join, notes)
     following = years[-1] + 1
-    covered_years([year for year in whole if not (join and year == following)], monthly, notes)
     open_months = spot.first_months(following)[: 12 if join or following not in whole else 0]
     if join and len(open_months):
         notes.append(
@@ -231,7 +229,9 @@ def _years(
     if join and len(unused):
         notes.append(
             Phrase(
-                "The spot price covers only part of {years}: left out.", years=hours.year_spans(unused.year)
+                "Your spot price for {years} is left out: an open year must run from January, and follow the "
+                "last whole one.",
+                years=hours.year_spans(unused.year),
             )
         )
     return years, open_months

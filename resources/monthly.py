@@ -96,12 +96,12 @@ def _needed(key: str, years: Collection[int]) -> pd.DatetimeIndex:
     return months[months.month == 11] if key == "ppi" else months
 
 
-def covered_years(years: list[int], monthly: pd.DataFrame, notes: list[Phrase]) -> list[int]:
-    """Those of the priced years that have every series of a settlement."""
+def covered_years(years: list[int], monthly: pd.DataFrame, join: bool, notes: list[Phrase]) -> list[int]:
+    """Those of the priced years that have every series of a settlement. With `join`, the next stays open."""
     lacking = {}
     for key, column in SETTLEMENT_COLUMNS.items():
-        values = monthly[column].reindex(_needed(key, years))
-        if missing := set(values.index[values.isna()].year):
+        months = _needed(key, years)
+        if missing := set(months.year[monthly[column].reindex(months).isna().to_numpy()]):
             lacking[key] = missing
     covered = [year for year in years if not any(year in missing for missing in lacking.values())]
     if not covered:
@@ -115,12 +115,11 @@ def covered_years(years: list[int], monthly: pd.DataFrame, notes: list[Phrase]) 
             years=hours.year_spans(years),
             named=joined(named, "; "),
         )
-    notes += [
-        Phrase(
-            "{series} does not cover {years}: left out.", series=LABELS[key], years=hours.year_spans(missing)
-        )
-        for key, missing in lacking.items()
-    ]
+    for key, missing in lacking.items():
+        if spans := hours.year_spans(missing - {covered[-1] + 1} if join else missing):
+            notes.append(
+                Phrase("{series} does not cover {years}: left out.", series=LABELS[key], years=spans)
+            )
     return covered
 
 

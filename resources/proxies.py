@@ -5,7 +5,8 @@ Each gives a day's energy only. Its hours are those of the most similar day of t
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,17 @@ _WIND_FOLLOWS, _SAME_SKY = 0.6, 0.95  # the least correlations of daily means
 _NEARBY_DEG = 0.1
 
 
-def wind_from_speed(
-    found: Mapping[str, Series], farm: pd.Series
-) -> tuple[pd.Series, dict[str, float], list[Phrase]]:
+@dataclass(frozen=True)
+class Estimate:
+    """Output per MW in whole months, empty if no record serves; the records used; and its tested errors."""
+
+    per_mw: pd.Series
+    used: Sequence[Series] = ()
+    notes: Sequence[Phrase] = ()
+    errors: dict[str, float] = field(default_factory=dict)
+
+
+def wind_from_speed(found: Mapping[str, Series], farm: pd.Series) -> Estimate:
     """The farm's output per MW in the whole months of the wind record that best follows it, and its errors.
 
     A day's mean speed takes the output of the same rank, which keeps the spread that a regression would shrink.
@@ -32,11 +41,11 @@ def wind_from_speed(
     for series in _rivals(found, "wind_speed"):
         speed = _whole_months(_by_day(series))
         shared = speed.index.intersection(output.index)
-        if shared.month.nunique() == _FEWEST_MONTHS and speed.index[-1] > output.index[-1]:
+        if shared.month.nunique() == _FEWEST_MONTHS and len(speed) > len(shared):
             fits.append((speed[shared].corr(output[shared]), series, speed, shared))
     fits = [fit for fit in fits if fit[0] >= _WIND_FOLLOWS]
     if not fits:
-        return farm.iloc[:0], {}, []
+        return Estimate(farm.iloc[:0])
     _, series, speed, shared = max(fits, key=lambda fit: fit[0])
     errors = _held_out_errors(speed[shared], output)
     estimate = pd.Series(_by_rank(speed[shared], output[shared], speed), speed.index)
@@ -51,7 +60,7 @@ def wind_from_speed(
         correlation=errors["daily_correlation"],
         usual_correlation=errors["usual_daily_correlation"],
     )
-    return _similar_days(estimate, output, farm), errors, [note]
+    return Estimate(_similar_days(estimate, output, farm), [series], [note], errors)
 
 
 def _by_rank(speed: pd.Series, output: pd.Series, wanted: pd.Series) -> np.ndarray:
@@ -82,12 +91,12 @@ def _held_out_errors(speed: pd.Series, output: pd.Series) -> dict[str, float]:
 
 def solar_from_irradiation(
     found: Mapping[str, Series], per_mw: pd.Series, site: tuple[float, float]
-) -> tuple[pd.Series, list[Phrase]]:
+) -> Estimate:
     """Output per MW in the whole months of other irradiance records of `site`, at the main record's level.
 
     A record that states no position is of the site if it agrees, day by day, with one that does.
     """
-    second, files = per_mw.iloc[:0], []
+    second, used = per_mw.iloc[:0], []
     for series in sorted(_rivals(found, "ghi"), key=lambda series: "latitude" not in series.site):
         days = _by_day(series)
         shared = days.index.intersection(second.index)
@@ -99,19 +108,19 @@ def solar_from_irradiation(
         if is_here and series is not found["ghi"]:
             link = second[shared].sum() / days[shared].sum() if len(shared) >= _FEWEST_SHARED_DAYS else 1.0
             second = second.combine_first(days * link)
-            files.append(series.sources[0])
+            used.append(series)
     second = _whole_months(second)
-    if second.index.month.nunique() < _FEWEST_MONTHS:
-        return per_mw.iloc[:0], []
+    if second.index.month.nunique() < _FEWEST_MONTHS or second.index.isin(per_mw.index[::24]).all():
+        return Estimate(per_mw.iloc[:0])
     main = _by_day(found["ghi"]).reindex(per_mw.index[::24]).dropna()
     level = main.groupby(main.index.month).mean()[second.index.month].mean() / second.mean()
     note = Phrase(
         "Zones 1-4 follow the daily irradiation in {files} where the hourly weather ends, times {level:.2f} to "
         "give it the same mean: a change of source is not weather.",
-        files=", ".join(files),
+        files=", ".join(series.sources[0] for series in used),
         level=level,
     )
-    return _similar_days(second * level, main, per_mw), [note]
+    return Estimate(_similar_days(second * level, main, per_mw), used, [note])
 
 
 def _similar_days(wanted: pd.Series, known: pd.Series, hourly: pd.Series) -> pd.Series:

@@ -51,10 +51,10 @@ def read_spot(
     series = found["spot"]
     own = _own_months(series, options, join, notes)
     months, in_dollars = hours.months_in(own), series.unit == "USD/MWh"
-    if in_dollars and (own.diff(24).abs() < 1e-9).mean() > 0.95:
+    if in_dollars and _is_rebuilt(own, baseline):
         notes.append(
             Phrase(
-                "The spot price in {file} repeats one day through each month, so it is not real hours. "
+                "The spot price in {file} is a baseline's, rebuilt from means, so it is not real hours. "
                 "If `auction generation` wrote it, move it out of the folder.",
                 file=series.sources[0],
             )
@@ -71,6 +71,14 @@ def read_spot(
             )
         )
     return Spot(hours.overlay(baseline.hourly_spot_cop_kwh(), own), months, in_dollars)
+
+
+def _is_rebuilt(spot_usd_mwh: pd.Series, baseline: Baseline) -> bool:
+    """Whether these are mean days, as format 1 gave, or this baseline's own hours."""
+    rate = hours.by_hour(baseline.monthly["trm_cop_usd"].reindex(hours.months_in(spot_usd_mwh)))
+    built_in = baseline.hourly_spot_cop_kwh().reindex(spot_usd_mwh.index) * 1000 / rate
+    repeated, same = spot_usd_mwh.diff(24).abs() < 1e-9, (spot_usd_mwh - built_in).abs() < 0.01
+    return bool(max(repeated.mean(), same.mean()) > 0.95)
 
 
 def _own_months(series: Series, options: ReadOptions, join: bool, notes: list[Phrase]) -> pd.Series:

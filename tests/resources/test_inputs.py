@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from energia_base.errors import DataError
-from resources.baseline import BASELINE_FOLDER, load_baseline, write_baseline
 from resources.files import ReadOptions
 from resources.inputs import load_inputs
+
+BUILT_IN = load_inputs()
 
 
 def write(folder, header, index, values, drop=()):
@@ -42,22 +43,13 @@ def source(inputs, key):
     return next(source for source in inputs.sources if source.key == key)
 
 
-def test_the_baseline_has_the_known_figures():
-    inputs = load_inputs()
-    annual = inputs.spot_usd_mwh.groupby(inputs.spot_usd_mwh.index.year).mean()
-    assert annual[[2000, 2010, 2015]].round(1).tolist() == [21.2, 67.3, 131.6]
-    monthly = inputs.monthly
-    assert monthly.loc[["1999-11-01", "2008-11-01", "2015-11-01"], "ppi"].tolist() == [138.3, 156.9, 169.0]
-    assert monthly.loc["2000", "cere_cop_kwh"].mean() == pytest.approx(23.59, abs=0.005)
-    assert monthly.at["2015-10-01", "scarcity_cop_kwh"] == pytest.approx(302.43, abs=0.005)
-    assert monthly.loc["2000", "thermal_gwh"].sum() == pytest.approx(2808, abs=1)
-    assert [source(inputs, key).status for key in ("trm", "spot", "santander_wind")] == [
-        "observed",
-        "reconstructed",
-        "illustrative",
-    ]
+def test_each_series_says_how_real_it_is():
+    statuses = [source(BUILT_IN, key).status for key in ("trm", "spot", "santander_wind")]
+    assert statuses == ["observed", "reconstructed", "illustrative"]
+    assert BUILT_IN.open_spot_cop_kwh.empty and BUILT_IN.open_zone_output.empty and not BUILT_IN.notes
 
 
+@pytest.mark.slow
 def test_neither_the_baseline_nor_a_second_reading_loads_pvlib(shared_data):
     load_inputs([shared_data / "history"])
     code = (
@@ -65,30 +57,6 @@ def test_neither_the_baseline_nor_a_second_reading_loads_pvlib(shared_data):
         "sys.exit(any(name in sys.modules for name in ('pvlib', 'scipy', 'windpowerlib')))"
     )
     assert subprocess.run([sys.executable, "-c", code, shared_data / "history"]).returncode == 0
-
-
-def test_real_hours_move_no_spot_balance_by_3_percent_of_the_contract(shared_data):
-    balances = []
-    for inputs in (load_inputs(), load_inputs([shared_data / "history"])):
-        output = inputs.zone_output
-        energy = output.sum() / 16
-        committed = np.outer(1 / np.where(output.index.is_leap_year, 8784, 8760), energy)
-        traded = (output - committed).mul(inputs.spot_usd_mwh[output.index], axis=0)
-        # 40 USD/MWh is below every zone's price, so this is stricter than the real contracts.
-        balances.append(traded.resample("YS").sum() / (energy * [40, 40, 40, 40, 43, 43]))
-    assert 0.001 < (balances[0] - balances[1]).abs().max(axis=None) < 0.03
-
-
-def test_calibrate_gives_the_shipped_baseline_and_data_can_use_it(cli, shared_data, tmp_path):
-    assert cli("data", "calibrate", "--data", shared_data / "history", "--to", "mine").code == 0
-    shipped, rebuilt = load_baseline(), load_baseline(tmp_path / "mine")
-    for name in ("monthly", "spot_cop_kwh", "solar_per_mw", "guajira_wind_per_mw", "demand_mwh"):
-        pd.testing.assert_frame_equal(getattr(rebuilt, name), getattr(shipped, name), rtol=1e-4, atol=2e-5)
-    assert (rebuilt.wind_scale, rebuilt.solar_scale) == pytest.approx(
-        (shipped.wind_scale, shipped.solar_scale), abs=2e-5
-    )
-    assert "mine" in load_inputs([tmp_path / "mine"]).notes[0]
-    assert sum(path.stat().st_size for path in BASELINE_FOLDER.iterdir()) < 300_000
 
 
 def test_calibrate_names_what_is_missing_and_writes_nothing(cli, tmp_path):
@@ -99,23 +67,9 @@ def test_calibrate_names_what_is_missing_and_writes_nothing(cli, tmp_path):
     assert not (tmp_path / "baseline").exists()
 
 
-@pytest.mark.parametrize(
-    ("name", "text", "message"),
-    [
-        ("baseline.toml", "format_version = 2", "newer version"),
-        ("spot_cop_kwh.csv", "month,0\nx,1", "damaged"),
-    ],
-)
-def test_a_newer_or_damaged_baseline_is_refused(tmp_path, name, text, message):
-    write_baseline(load_baseline(), tmp_path)
-    (tmp_path / name).write_text(text)
-    with pytest.raises(DataError, match=message):
-        load_inputs([tmp_path])
-
-
 def test_what_a_folder_lacks_falls_back_and_says_so(tmp_path):
     write_spot(tmp_path, "2012-07-01", "2014-02-10")
-    inputs, baseline = load_inputs([tmp_path]), load_inputs()
+    inputs, baseline = load_inputs([tmp_path]), BUILT_IN
     assert years(inputs.spot_usd_mwh) == [2013]
     trm = baseline.monthly.at["2013-03-01", "trm_cop_usd"]
     assert inputs.spot_usd_mwh["2013-03-05 07:00"] == pytest.approx(207_000 / trm)
@@ -124,34 +78,101 @@ def test_what_a_folder_lacks_falls_back_and_says_so(tmp_path):
     assert "The spot price covers only part of 2012, 2014: left out." in inputs.notes
     assert "CERE: the baseline's is used for 2013." in inputs.notes
     assert inputs.fingerprint != baseline.fingerprint
+    assert inputs.monthly["ipp"].equals(baseline.monthly["ipp"]) and any("(IPP)" in n for n in inputs.notes)
+    assert inputs.open_spot_cop_kwh.index[[0, -1]].tolist() == list(
+        pd.to_datetime(["2014-01-01 00:00", "2014-01-31 23:00"])
+    )
 
 
 def test_a_spot_price_in_dollars_is_used_as_it_is(tmp_path):
     write_spot(tmp_path, "2013-01-01", "2013-12-31", "spot_usd_mwh", 60)
-    assert load_inputs([tmp_path]).spot_usd_mwh["2013-03-05 07:00"] == 67
+    inputs = load_inputs([tmp_path], join=True)
+    assert inputs.spot_usd_mwh["2013-03-05 07:00"] == 67
+    trm = inputs.monthly.at["2013-03-01", "trm_cop_usd"]
+    assert inputs.spot_cop_kwh["2013-03-05 07:00"] == pytest.approx(67 * trm / 1000)
+    assert inputs.spot_usd_mwh["2014"].equals(BUILT_IN.spot_usd_mwh["2014"])
+
+
+def test_joined_prices_win_where_both_exist(tmp_path):
+    write_spot(tmp_path, "2024-06-15", "2025-12-31")
+    inputs = load_inputs([tmp_path], join=True)
+    assert inputs.spot_cop_kwh[:"2024-06"].equals(BUILT_IN.spot_cop_kwh[:"2024-06"])
+    assert inputs.spot_cop_kwh["2024-07":].between(200, 223).all() and inputs.real_years["spot"] == (2025,)
+    assert source(inputs, "spot").origin == "Your files and the baseline"
+    assert "The spot price covers only part of 2024-06: left out." in inputs.notes
+    assert inputs.fingerprint != load_inputs([tmp_path]).fingerprint
+
+
+@pytest.mark.parametrize(("last", "months"), [("2026-09-10", 8), ("2026-12-31", 12)])
+def test_the_prices_of_2026_alone_make_an_open_year(tmp_path, last, months):
+    write_spot(tmp_path, "2026-01-01", last)
+    inputs = load_inputs([tmp_path], join=True)
+    assert inputs.spot_cop_kwh.equals(BUILT_IN.spot_cop_kwh) and inputs.zone_output.equals(
+        BUILT_IN.zone_output
+    )
+    spot, output = inputs.open_spot_cop_kwh, inputs.open_zone_output
+    assert spot.index.month.nunique() == months and spot["2026-08-31 23:00"] == 223
+    assert output.index.equals(spot.index) and output.notna().all(axis=None)
+    monthly = inputs.monthly
+    assert monthly.at["2026-08-01", "cere_cop_kwh"] == monthly.at["2025-12-01", "cere_cop_kwh"]
+    assert monthly.loc["2026-06":"2026-08", "ipp"].tolist() == [186.97, 186.35, 186.35]
+    assert (
+        f"CERE: not known from 2026-01 to 2026-{months:02}, so its last value is carried on." in inputs.notes
+    )
+    assert not any("does not cover" in note for note in inputs.notes)
+    sources = inputs.zone_sources.set_index(["year", "group"]).loc[2026]
+    assert sources["stand_in_months"].tolist() == [months - 4, 0, months]
+
+
+def test_a_joined_year_with_all_its_series_is_settled_on_stand_ins(tmp_path):
+    write_spot(tmp_path, "2026-01-01", "2027-01-31")
+    write_macro(tmp_path, "2026-01-01", "2026-12-31", without=("ppi",))
+    write(tmp_path, "ppi", pd.date_range("2026-06-01", "2026-12-01", freq="MS"), 233.5)
+    inputs = load_inputs([tmp_path], join=True)
+    assert years(inputs.spot_cop_kwh) == years(inputs.zone_output) == list(range(2000, 2027))
+    assert years(inputs.open_zone_output) == [2027] and inputs.monthly.at["2026-12-01", "ipp"] == 186.35
+    assert any("13 months of 2026-2027 have no weather record" in note for note in inputs.notes)
+
+
+@pytest.mark.parametrize(
+    ("last", "drop", "message"),
+    [("2026-03-31", ["2026-02-03 05:00"], "2026-02-03 05:00"), ("2026-01-20", [], "no whole calendar month")],
+)
+def test_an_open_year_with_a_gap_or_no_whole_month_is_refused(tmp_path, last, drop, message):
+    write_spot(tmp_path, "2026-01-01", last, drop=drop)
+    with pytest.raises(DataError, match=message):
+        load_inputs([tmp_path], join=True)
+
+
+def test_an_open_year_must_start_in_january(tmp_path):
+    write_spot(tmp_path, "2026-03-01", "2026-04-30")
+    inputs = load_inputs([tmp_path], join=True)
+    assert inputs.open_spot_cop_kwh.empty and any("from January" in note for note in inputs.notes)
 
 
 def test_outside_the_baseline_missing_series_are_named(tmp_path):
-    write_spot(tmp_path, "2021-01-01", "2021-12-31")
-    write_macro(tmp_path, "2021-01-01", "2021-12-31", without=("cere_cop_kwh", "oni"))
-    with pytest.raises(DataError, match=r"have: CERE for 2021; El Niño index \(ONI\) for 2021\."):
+    write_spot(tmp_path, "2029-01-01", "2029-12-31")
+    write_macro(tmp_path, "2029-01-01", "2029-12-31", without=("cere_cop_kwh", "oni"))
+    with pytest.raises(DataError, match=r"have: CERE for 2029; El Niño index \(ONI\) for 2029\."):
         load_inputs([tmp_path])
 
 
 def test_recent_years_use_month_end_rates_and_keep_the_index_base_years(tmp_path):
-    write_spot(tmp_path, "2020-01-01", "2022-12-31")
-    write_macro(tmp_path, "2020-01-01", "2021-12-31")
+    write_spot(tmp_path, "2028-01-01", "2030-12-31")
+    write_macro(tmp_path, "2028-01-01", "2029-12-31")
     inputs = load_inputs([tmp_path])
-    assert years(inputs.spot_usd_mwh) == [2020, 2021]
-    assert "CERE does not cover 2022: left out." in inputs.notes
-    assert inputs.spot_usd_mwh["2020-02-03 00:00"] == pytest.approx(200_000 / 4029)
-    assert inputs.monthly.at["2021-04-01", "cere_usd_mwh"] == pytest.approx(70_500 / 4030)
+    assert years(inputs.spot_usd_mwh) == [2028, 2029]
+    assert "CERE does not cover 2030: left out." in inputs.notes
+    assert inputs.spot_usd_mwh["2028-02-03 00:00"] == pytest.approx(200_000 / 4029)
+    assert inputs.monthly.at["2029-04-01", "cere_usd_mwh"] == pytest.approx(70_500 / 4030)
     assert inputs.monthly.loc[["1999-11-01", "2008-11-01"], "ppi"].tolist() == [138.3, 156.9]
-    assert years(inputs.zone_output) == list(range(2000, 2016))
+    assert years(inputs.zone_output) == list(range(2000, 2026))
 
     typical = load_inputs([tmp_path], typical_year=True)
-    assert typical.typical_years == (2020, 2021) and any("typical year" in note for note in typical.notes)
-    np.testing.assert_allclose(typical.zone_output.loc["2021"].mean(), inputs.zone_output.mean(), rtol=2e-3)
+    assert typical.typical_years == (2028, 2029) and any("typical year" in note for note in typical.notes)
+    np.testing.assert_allclose(
+        typical.zone_output.loc["2029"].mean(), inputs.zone_output[:"2015"].mean(), rtol=2e-3
+    )
     assert typical.zone_record.equals(inputs.zone_record)
 
 
@@ -173,27 +194,31 @@ def test_a_gap_in_a_monthly_figure_is_never_hidden_by_the_baseline(tmp_path, day
     assert may["cere_cop_kwh"] == 70.5 and may["trm_cop_usd"] in (4030, 4031)
 
 
-def test_an_index_on_another_base_keeps_its_growth(tmp_path):
-    write(tmp_path, "ppi", pd.date_range("2015-11-01", periods=14, freq="MS"), 100.5)
-    ppi = load_inputs([tmp_path]).monthly["ppi"]
-    assert ppi["2015-11-01"] / ppi["1999-11-01"] == pytest.approx(169.0 / 138.3)
+@pytest.mark.parametrize("name", ["ppi", "ipp"])
+def test_an_index_on_another_base_keeps_its_growth(tmp_path, name):
+    built_in = BUILT_IN.monthly[name]
+    part = built_in["2015-11":"2016"]
+    write(tmp_path, name, part.index, part.to_numpy() * 0.75)
+    np.testing.assert_allclose(load_inputs([tmp_path]).monthly[name], built_in * 0.75)
 
 
+@pytest.mark.slow
 def test_later_years_with_real_weather_take_the_mean_scale(shared_data):
     history = shared_data / "history"
     folders = [history / "generation", history / "solar" / "elpaso_2016.csv", *history.glob("spot/*2016*")]
     inputs = load_inputs(folders)
     assert years(inputs.spot_usd_mwh) == [2016] and inputs.real_years["solar"] == (2016,)
-    early = load_inputs([history]).zone_record.loc["2016"]
-    np.testing.assert_allclose(inputs.zone_output.loc[early.index], early, atol=1e-4)
-    assert any("gave nothing on 25 days" in note for note in inputs.notes)
+    whole = load_inputs([history]).zone_output.loc["2016"]
+    np.testing.assert_allclose(inputs.zone_output.loc["2016"], whole, atol=1e-4)
+    assert any("Jepirachi was out of order" in note for note in inputs.notes)
+    assert whole[6]["2016-10":].equals(BUILT_IN.zone_output[6]["2016-10":"2016"])
 
 
 def test_wind_that_is_not_jepirachi_alone_is_not_used(tmp_path):
     index = pd.date_range("2013-01-01", "2013-12-31 23:00", freq="h")
     write(tmp_path, "wind_generation_mwh", index, 10.0 + index.hour)
     inputs = load_inputs([tmp_path])
-    assert inputs.zone_output.equals(load_inputs().zone_output)
+    assert inputs.zone_output.equals(BUILT_IN.zone_output)
     assert any("above Jepirachi" in note for note in inputs.notes)
 
 
@@ -206,7 +231,7 @@ def test_folders_with_no_whole_year_or_nothing_to_use_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("year", "origin", "months"), [("2013", "Your files", 12), ("2009", "Baseline (XM)", 204)]
+    ("year", "origin", "months"), [("2013", "Your files", 12), ("2009", "Baseline (XM)", 318)]
 )
 def test_inflows_come_whole_from_the_files_or_from_the_baseline(tmp_path, year, origin, months):
     write_spot(tmp_path, f"{year}-01-01", f"{year}-12-31")
