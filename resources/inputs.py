@@ -25,7 +25,7 @@ from resources.monthly import (
     with_added_columns,
 )
 from resources.observations import SERIES_USED
-from resources.provenance import Source, describe, weather_notes, zone_years
+from resources.provenance import BUILT_IN_RECORDS, Source, describe, weather_notes, zone_years
 from resources.reconstruction import group_records, zone_output, zones_of
 from resources.spot import Spot, read_spot
 from resources.stand_ins import Record, with_stand_ins
@@ -117,13 +117,8 @@ def load_inputs(
     demand, real_years["demand"] = _demand(found, baseline)
     own_months = hours.count_by_year(spot.own)
     real_years["spot"] = tuple(year for year in years if own_months.get(year) == 12)
-    zone_sources = _zone_sources(
-        records,
-        hours.months_in(output).union(open_months),
-        typical_years,
-        real_years,
-        built_in=not _calibrated(paths),
-    )
+    named = () if _calibrated(paths) else BUILT_IN_RECORDS.keys() - ({"weather"} if "ghi" in found else set())
+    zone_sources = _zone_sources(records, hours.months_in(output).union(open_months), typical_years, named)
     if join:
         notes += weather_notes(zone_sources, list(records), added + open_years)
 
@@ -241,9 +236,7 @@ def _zone_sources(
     records: Mapping[str, Record],
     months: pd.DatetimeIndex,
     typical_years: Collection[int],
-    real_years: Mapping[str, Collection[int]],
-    *,
-    built_in: bool,
+    named: Collection[str],
 ) -> pd.DataFrame:
     is_typical = months.year.isin(typical_years)
     solar, wind = (
@@ -251,7 +244,7 @@ def _zone_sources(
         for group in ("solar", "guajira_wind")
     )
     origins = {"solar": solar, "santander_wind": pd.Series("assumed", months), "guajira_wind": wind}
-    rows = zone_years(origins, {"solar": real_years["solar"]}, built_in=built_in)
+    rows = zone_years(origins, named)
     # Left to infer, pandas would turn the phrases into plain text.
     return pd.DataFrame(rows).assign(origin=pd.Series([row["origin"] for row in rows], dtype=object))
 

@@ -62,7 +62,7 @@ _ORIGINS = {
     "assumed": Phrase("Assumed shape"),
     STAND_IN: Phrase("The same month of a year with a similar El Niño index"),
 }
-_BUILT_IN_RECORDS = {
+BUILT_IN_RECORDS = {
     "weather": "NSRDB, El Paso",
     "irradiation": "NASA POWER, El Paso",
     "wind_speed": "Open-Meteo, Uribia",
@@ -102,12 +102,11 @@ def describe(key: str, *, own: bool, built_in: bool, by_day: bool = False) -> So
     return Source(LABELS[key], status, origin, note, key)
 
 
-def zone_years(
-    origins: Mapping[str, pd.Series], own_years: Mapping[str, Collection[int]], *, built_in: bool
-) -> list[dict[str, object]]:
+def zone_years(origins: Mapping[str, pd.Series], named: Collection[str]) -> list[dict[str, object]]:
     """The rows of `Inputs.zone_sources`, from each group's origin by month.
 
-    A year is illustrative if half its months, or more, have no weather of their own.
+    A year is illustrative if half its months, or more, have no weather of their own. The origins in
+    `named` are known to be the built-in baseline's records.
     """
     rows = []
     for group, months in origins.items():
@@ -115,8 +114,7 @@ def zone_years(
         for year, origin in zip(months.index.year.tolist(), months.tolist(), strict=True):
             counts.setdefault(year, Counter())[origin.split()[0]] += 1
         for year, kinds in counts.items():
-            named = built_in and year not in own_years.get(group, ())
-            parts = [_origin(kind, named) for kind in kinds]
+            parts = [_origin(kind, kind in named) for kind in kinds]
             if len(parts) > 1:
                 parts = [
                     Plural("{origin}: {n} month", "{origin}: {n} months", origin=part, n=n)
@@ -137,8 +135,8 @@ def zone_years(
 
 
 def _origin(kind: str, named: bool) -> Phrase:
-    if named and kind in _BUILT_IN_RECORDS:
-        return Phrase("{origin} ({record})", origin=_ORIGINS[kind], record=_BUILT_IN_RECORDS[kind])
+    if named:
+        return Phrase("{origin} ({record})", origin=_ORIGINS[kind], record=BUILT_IN_RECORDS[kind])
     return _ORIGINS[kind]
 
 

@@ -58,12 +58,14 @@ def group_records(
             notes.append(
                 Phrase("{series}: the baseline's is used for {years}.", series=LABELS[group], years=spans)
             )
-    if later := {*real_years["solar"], *real_years["wind"]} - set(zones.STUDY_YEARS):
-        notes.append(
-            Phrase(
-                "In {years} the zones follow your weather at their mean scale.", years=hours.year_spans(later)
+        if later := hours.year_spans(set(real_years[technology]) - set(zones.STUDY_YEARS)):
+            notes.append(
+                Phrase(
+                    "{series}: your files are used for {years}, at the mean scale.",
+                    series=LABELS[group],
+                    years=later,
+                )
             )
-        )
     return records, real_years
 
 

@@ -215,6 +215,22 @@ def test_a_month_left_out_has_no_part_in_its_own_estimate(windy):
     assert errors["worst_monthly_error"] == pytest.approx(lost, rel=0.01)
 
 
+def test_a_second_source_of_sunlight_gives_its_swings_but_not_its_level():
+    index = hours.hours_of_months(hours.months_of_years([2020, 2021]))
+    sky = pd.Series(np.repeat(np.random.default_rng(3).uniform(100, 300, len(index) // 24), 24), index)
+    place = {"latitude": 9.8, "longitude": -73.7}
+    second = Series("ghi", "W/m2", "day", sky["2021"][::24] * 0.8, ("second.csv",), site=place)
+    found = {
+        "ghi": Series("ghi", "W/m2", "hour", sky["2020"], site=place),
+        "ghi (2)": replace(second, site={"latitude": 11.5, "longitude": -72.9}),
+        "ghi (3)": replace(second, values=second.values[::-1].set_axis(second.values.index), site={}),
+        "ghi (4)": second,
+    }
+    estimate = proxies.solar_from_irradiation(found, sky["2020"] / 1000, (9.81, -73.74))
+    assert estimate.used == [second] and estimate.per_mw.corr(sky["2021"]) > 0.98
+    assert estimate.per_mw.mean() == pytest.approx(sky["2020"].mean() / 1000, rel=0.01)
+
+
 @pytest.mark.slow
 def test_calibrate_gives_the_shipped_baseline_and_data_can_use_it(cli, shared_data, tmp_path):
     folders = ["--data", shared_data / "history", "--data", shared_data / "later"]
@@ -287,7 +303,12 @@ def test_a_solar_plant_with_a_battery_misses_as_much_as_on_real_days(real, years
 @pytest.mark.slow
 def test_the_recent_wind_follows_national_output_which_it_never_saw(shared_data):
     file = shared_data / "later" / "generation" / "real_generation_by_technology_daily_2013_2026.csv"
-    national = pd.read_csv(file, index_col=0, parse_dates=True)["gen_eolica"]["2024":"2025-10"]
+    national = pd.read_csv(file, index_col=0, parse_dates=True)["gen_eolica"]
     ours = INPUTS.zone_output[6]["2024":"2025-10"]
     for period, least in (("D", 0.7), ("MS", 0.8)):
         assert ours.resample(period).mean().corr(national.resample(period).mean()) > least
+    early = slice("2022-01", "2022-06")
+    farm_kwh = INPUTS.zone_output[6][early].sum() / BASELINE.wind_scale * 18_420
+    assert farm_kwh / national[early].sum() == pytest.approx(
+        1.19, abs=0.01
+    )  # the error that the manual gives

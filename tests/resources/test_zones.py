@@ -64,8 +64,10 @@ def test_fitting_months_equals_clipping_and_rescaling_in_a_loop():
     energy = pd.Series([500.0, 100.0], pd.to_datetime(["2001-01-01", "2001-02-01"]))
     expected = shape.copy()
     for month, target in zip(("2001-01", "2001-02"), energy, strict=True):
+        values = expected[month].to_numpy()
         for _ in range(200):
-            expected[month] = (expected[month] * target / expected[month].sum()).clip(upper=1)
+            values = np.minimum(values * target / values.sum(), 1)
+        expected[month] = values
     np.testing.assert_allclose(hours.fit_months(shape, energy), expected, atol=1e-9)
 
 

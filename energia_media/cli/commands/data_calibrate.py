@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase
 from energia_media.cli.job import Progress, Result, job
 from resources.files import ReadOptions
 
@@ -23,7 +24,7 @@ def command(
     options: ReadOptions,
     progress: Progress,
 ) -> Result:
-    """Summarise real files for 2000-2015 into a baseline like the built-in one.
+    """Summarise real files, from 2000 to 2015 or later, into a baseline like the built-in one.
 
     Any command then uses it with --data FOLDER.
     """
@@ -39,6 +40,13 @@ def command(
         )
     baseline, notes = calibrate(data, options, progress)
     files = [{"name": path.name, "bytes": path.stat().st_size} for path in write_baseline(baseline, to)]
-    table = Table(f"Written to {to}", [Column("name", "File"), Column("bytes", "Size", "kB", 1, 1e3)], files)
-    document = {"folder": str(to), "files": files, "notes": notes, "fingerprint": baseline.fingerprint}
+    columns = [Column("name", "File"), Column("bytes", "Size", "kB", 1, 1e3)]
+    table = Table(Phrase("Written to {folder}", folder=str(to)), columns, files)
+    document: dict[str, object] = {
+        "folder": str(to),
+        "files": files,
+        "notes": notes,
+        "fingerprint": baseline.fingerprint,
+    }
+    document["wind_test"] = baseline.wind_test
     return Result(Report("Baseline", [table, *notes], []), document)
