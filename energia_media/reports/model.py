@@ -17,6 +17,8 @@ import pandas as pd
 
 from energia_base.text import Phrase
 
+ANNEX = Phrase("Annex for the analyst")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -77,20 +79,56 @@ class Facts:
     items: Sequence[Fact]
 
 
+Role = Literal[
+    "good", "warning", "bad", "neutral", "consumers", "generators", "spot", "trust", "solar", "wind", "hydro"
+]
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded range around the first series of an "xy" chart, at each of its x."""
+
+    label: str
+    low: Sequence[Any]
+    high: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A dashed line at one `y` or, on an axis of numbers, at one `x`. With both, a point."""
+
+    label: str
+    x: float | None = None
+    y: float | None = None
+    role: Role = "neutral"
+
+
 @dataclass(frozen=True)
 class Chart:
-    """Series over one x axis. "line", "bar" and "stacked" take categories; "xy" and "scatter" take numbers.
+    """Series over one x axis. Axis labels carry their units. None leaves a gap.
 
-    Axis labels carry their units. With `percent`, the series are fractions. None leaves a gap.
+    Over categories: "line", "bar", "stacked", and two kinds that print each value, to `decimals`.
+    - "ranked": horizontal bars with long labels, in the order given, which grow from `origin`.
+    - "waterfall": one series of changes, except at the places in `levels`, which stand on the axis.
+    Over numbers, where a series may instead hold its own (x, y) pairs: "xy", "scatter" and "steps".
+    - "steps": each y holds from the x before it, or from 0, up to its own x.
     """
 
     title: str
-    kind: Literal["line", "bar", "stacked", "xy", "scatter"]
+    kind: Literal["line", "bar", "stacked", "ranked", "waterfall", "xy", "scatter", "steps"]
     x_label: str
     y_label: str
     x: Sequence[Any]
     series: Mapping[Any, Sequence[Any]]  # by name: a string or a Phrase
-    percent: bool = False
+    percent: bool = False  # the series are fractions
+    roles: Mapping[Any, Role] = field(default_factory=dict)  # colours, by a series' name or a single bar's x
+    band: Band | None = None
+    marks: Sequence[Mark] = ()
+    labels: Sequence[str] = ()  # of a scatter's points, one for each x
+    x_percent: bool = False
+    decimals: int | None = None
+    origin: float = 0.0
+    levels: Sequence[int] = (0, -1)
 
 
 @dataclass(frozen=True)
@@ -135,7 +173,15 @@ class Heading:
     title: str
 
 
-Block = str | Heading | Table | Facts | Chart | HeatMap  # a string is a paragraph
+@dataclass(frozen=True)
+class Paragraph:
+    """A paragraph that stands out (a conclusion) or stands back (assumptions, a caveat)."""
+
+    text: str
+    tone: Literal["lead", "note"]
+
+
+Block = str | Paragraph | Heading | Table | Facts | Chart | HeatMap  # a string is a plain paragraph
 
 
 @dataclass(frozen=True)
@@ -146,6 +192,7 @@ class Section:
     title: str
     blocks: Sequence[Block]
     workbook_only: bool = False
+    annex: bool = False  # for the analyst: it goes after the reader's sections, and is set apart from them
 
 
 @dataclass(frozen=True)
@@ -184,6 +231,7 @@ class Report:
     fingerprint: str = ""
     what_if: WhatIf | None = None  # workbook only
     choices: Choices | None = None  # page only
+    details: Sequence[Block] = ()  # what --details adds in the terminal
 
 
 def ours(label: str) -> Phrase:

@@ -2,50 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
 from energia_base.language import Language
-from energia_media.reports.model import Block, Facts, Heading, HeatMap, Table
+from energia_media.reports.model import Block, Chart, Facts, Heading, Paragraph, Table
 
 MAX_WIDTH = 80
+MIN_TEXT_WIDTH = 12
+_GAP = 2  # between columns
 
 
 def show(title: str, blocks: Sequence[Block], language: Language) -> None:
     console = Console(highlight=False)
     console.width = min(console.width, MAX_WIDTH)
-    _print(console, Text(language.text(title), style="bold"))
+
+    def say(english: str, style: str = "") -> None:
+        if english:
+            console.print(Text(language.text(english), style=style))
+
+    say(title, "bold")
     previous: Block | None = None
     for block in blocks:
-        if not (isinstance(block, str) and isinstance(previous, str | Heading)):
+        if isinstance(block, Chart):
+            continue
+        if not (isinstance(block, str | Paragraph) and _follows(block, previous)):
             console.print()
         previous = block
         if isinstance(block, str):
-            _print(console, Text(language.text(block)))
+            say(block)
+        elif isinstance(block, Paragraph):
+            say(block.text, "bold" if block.tone == "lead" else "dim")
         elif isinstance(block, Heading):
-            _print(console, Text(language.text(block.title), style="bold"))
+            say(block.title, "bold")
         elif isinstance(block, Facts):
-            _print(console, Text(language.text(block.title), style="bold"), _facts(block, language))
-        elif isinstance(block, Table | HeatMap):
+            say(block.title, "bold")
+            console.print(_facts(block, language))
+        else:
             table = block if isinstance(block, Table) else block.as_table()
-            _print(console, Text(language.text(table.title), style="bold"), _table(table, language))
-            if table.note:
-                _print(console, Text(language.text(table.note), style="dim"))
+            say(table.title, "bold")
+            for number, part in enumerate(_tables(table, language, console.width)):
+                console.print(*[""] * bool(number), part)
+            say(table.note, "dim")
 
 
-def _print(console: Console, *items: Text | RichTable) -> None:
-    for item in items:
-        console.print(item)
+def _follows(paragraph: Block, previous: Block | None) -> bool:
+    """Paragraphs of one tone run on, with no blank line."""
+    same = getattr(previous, "tone", "") == getattr(paragraph, "tone", "")
+    return isinstance(previous, Heading) or (isinstance(previous, str | Paragraph) and same)
 
 
 def _facts(facts: Facts, language: Language) -> RichTable:
     grid = RichTable.grid(padding=(0, 1))
-    for justify in ("left", "right", "left"):
-        grid.add_column(justify=justify, overflow="fold")  # type: ignore[arg-type]
+    grid.add_column(overflow="fold")
+    grid.add_column(
+        justify="right", overflow="fold", no_wrap=all(f.decimals is not None for f in facts.items)
+    )
+    grid.add_column(overflow="fold")
     for fact in facts.items:
         unit = "" if fact.unit == "%" or fact.value is None else language.text(fact.unit)
         value = language.cell(fact.value, fact.unit, fact.decimals)
@@ -53,25 +71,29 @@ def _facts(facts: Facts, language: Language) -> RichTable:
     return grid
 
 
-def _table(table: Table, language: Language) -> RichTable:
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = [
-        [
-            language.cell(value, column.unit, column.decimals)
-            for value, column in zip(row, table.columns, strict=True)
-        ]
-        for row in table.values()
-    ]
-    for place, column in enumerate(table.columns):
-        label = language.text(column.label)
+def _tables(table: Table, language: Language, width: int) -> Iterator[RichTable]:
+    """The table, in as many parts as the width needs. Each part repeats the first column, which names the rows."""
+    headers, cells, least = [], [], []
+    for column, values in zip(table.columns, table.by_column(), strict=True):
         unit = "" if column.unit == "%" else language.text(column.unit)
-        header = Text(f"{label}\n{unit}".strip())
-        if column.decimals is None:
-            shown.add_column(header, overflow="fold")
-        else:
-            # A number is never folded: its header wraps instead.
-            width = max(map(len, [*header.plain.split(), *(row[place] for row in rows), " "]))
-            shown.add_column(header, justify="right", overflow="fold", width=width)
-    for number, row in enumerate(rows):
-        shown.add_row(*map(Text, row), style="bold" if number >= len(rows) - table.total_rows else None)
-    return shown
+        headers.append(f"{language.text(column.label)}\n{unit}".strip())
+        cells.append([language.cell(value, column.unit, column.decimals) for value in values])
+        # A number is never folded: its header wraps instead. Text wraps, down to a width that can be read.
+        longest, word = (max(map(cell_len, texts), default=1) for texts in (cells[-1], headers[-1].split()))
+        least.append(max(word, min(longest, MIN_TEXT_WIDTH) if column.decimals is None else longest))
+    parts = [[0]]
+    for place in range(1, len(least)):
+        if len(parts[-1]) > 1 and sum(least[n] + _GAP for n in parts[-1]) + least[place] > width:
+            parts.append([0])
+        parts[-1].append(place)
+    for part in parts if least else []:
+        shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for place in part:
+            if table.columns[place].decimals is None:
+                shown.add_column(Text(headers[place]), overflow="fold")
+            else:
+                shown.add_column(Text(headers[place]), justify="right", overflow="fold", width=least[place])
+        for row in range(len(table.rows)):
+            bold = row >= len(table.rows) - table.total_rows
+            shown.add_row(*(Text(cells[place][row]) for place in part), style="bold" if bold else None)
+        yield shown

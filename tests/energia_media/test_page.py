@@ -1,7 +1,12 @@
 import subprocess
+from html.parser import HTMLParser
 
 import pytest
 
+from energia_base.language import Language
+from energia_media.reports import files
+from energia_media.reports.html import fragment, script, stylesheet
+from energia_media.reports.model import Chart, Choices, Column, Fact, Facts, Paragraph, Report, Section, Table
 from simulations import save_report
 from simulations.monte_carlo.run import risks_of
 from simulations.simulation import simulate_deal
@@ -44,6 +49,7 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
     page = opened(tmp_path / "r.html")
 
     def shown():
+        page.wait_for_selector("#s0 .main-svg")
         return page.inner_text("#s0"), page.evaluate("document.querySelector('#s0 .chart').data[3].y")
 
     text, bars = shown()
@@ -58,7 +64,7 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
         f"{other.total.exhausted.in_term:.1%}" in text and f"{other.consumer_price_usd_mwh.p50:.2f}" in text
     )
     assert bars == pytest.approx([contract.case_probabilities[3] for contract in other.contracts])
-    assert page.locator(".chart:not(.js-plotly-plot)").count() == 0
+    assert page.locator("#s0 .chart:not(.js-plotly-plot)").count() == 0
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
@@ -74,16 +80,70 @@ def test_the_answer_and_its_caveats_print_on_one_page(opened, cli, program, tmp_
     assert "".join(page.locator("#s0 p").last.inner_text().split()) in "".join(printed.split())
 
 
-@pytest.mark.slow
-def test_a_name_with_markup_stays_text(opened, cli, tmp_path):
-    names = ["</script><script>alert(1)</script>", "<img src=x onerror=alert(2)>", "a' onclick='alert(3)"]
-    plants = [
-        f'[[plants]]\nname = "{name}"\ntechnology = "wind"\ncapacity_mw = 9\nzone = 6\n' for name in names
+NAMES = [
+    "</script><script>alert(1)</script>",
+    "<img src=x onerror=alert(2)>",
+    "a' onclick='alert(3)",
+    "{{ 7*7 }}",
+]
+
+
+def blocks_with(names):
+    return [
+        Paragraph(names[0], "lead"),
+        Facts(names[1], [Fact(name, name) for name in names]),
+        Table(names[2], [Column("name", names[0])], [{"name": name} for name in names], names[1]),
+        *(
+            Chart(names[0], kind, names[1], names[2], names, {names[1]: [1, 2, 3, 4], names[2]: [1] * 4})
+            for kind in ("bar", "waterfall", "ranked")
+        ),
+        Chart("Points", "scatter", "x", "y", [1, 2, 3, 4], {"v": [1, 2, 3, 4]}, labels=names),
     ]
-    (tmp_path / "s.toml").write_text(f'name = "{names[0]}"\n' + "".join(plants))
-    assert cli("simulate", "--scenario", "s.toml", "--paths", 20, "--out", "r.html").code == 0
+
+
+def test_markup_in_a_name_adds_no_element_or_attribute():
+    def skeleton(names):
+        parser, found = HTMLParser(), []
+        parser.handle_starttag = lambda tag, attributes: found.append((tag, [key for key, _ in attributes]))
+        parser.feed(fragment(blocks_with(names), Language("en")))
+        return found
+
+    assert skeleton(NAMES) == skeleton([*"abcd"]) and len(skeleton(NAMES)) > 30
+
+
+def test_a_page_says_who_made_it(tmp_path):
+    files.save_report(Report("Title", [], []), tmp_path / "r.html")
+    assert b'<meta name="generator" content="energia-media">' in (tmp_path / "r.html").read_bytes()[:200]
+
+
+@pytest.mark.slow
+def test_names_stay_text_and_the_annex_is_folded_and_unprinted(opened, program, tmp_path):
+    plain, marked = (Section("First", "First", blocks_with(names)) for names in ([*"abcd"], NAMES))
+    annex = Section(
+        "Ledger", "Every month", [Chart("Months", "line", "x", "y", [1, 2], {"v": [1, 2]})], annex=True
+    )
+    choices = Choices(["Names"], ("plain",), {("plain",): [plain], (NAMES[0],): [marked]})
+    files.save_report(Report(NAMES[0], [], [annex, plain], choices=choices), tmp_path / "r.html")
     page = opened(tmp_path / "r.html")
-    page.locator("select").nth(2).select_option(label="0")
-    assert all(name in page.inner_text("main") for name in names)
-    assert "onerror=alert(2)>" in "".join(page.locator("#s0 .xtick").all_text_contents())
+    page.locator("select").select_option(label=NAMES[0])
+    page.wait_for_function("() => document.querySelectorAll('#s0 .js-plotly-plot').length == 4")
+    assert all(name in page.inner_text("#s0") for name in NAMES)
+    assert all("onerror=alert(2)>" in text for text in page.locator("#s0 .chart").all_text_contents())
     assert page.locator("main img, main script, [onclick]").count() == 0
+
+    page.pdf(path=tmp_path / "r.pdf")
+    printed = subprocess.check_output([program("pdftotext"), tmp_path / "r.pdf", "-"], encoding="utf-8")
+    assert "First" in printed and "Every month" not in printed
+    page.click("nav .annex a")
+    page.wait_for_selector("#s1 .main-svg")
+
+
+@pytest.mark.slow
+def test_a_fragment_draws_itself_in_another_page(opened, tmp_path):
+    first, second = (fragment(blocks_with([*names]), Language("en")) for names in ("abcd", "wxyz"))
+    html = f"<style>{stylesheet()}</style><script>{script()}</script><div id=app>{first}</div>"
+    (tmp_path / "app.html").write_text(f'<!doctype html><meta charset="utf-8">{html}', "utf-8")
+    page = opened(tmp_path / "app.html")
+    page.evaluate("html => { app.innerHTML = html }", second)
+    page.wait_for_selector(".ranked .ytick")
+    assert page.locator(".ranked .ytick").all_text_contents() == [*"wxyz"]

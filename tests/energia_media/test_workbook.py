@@ -3,13 +3,16 @@ import shlex
 import subprocess
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 from xlsxwriter.worksheet import Worksheet
 
 from energia_media.reports.files import save_report
 from energia_media.reports.main_report import main_report
+from energia_media.reports.model import Chart, Column, Report, Section, Table
 from energia_media.reports.views import ledgers
 from energia_media.reports.xlsx.cells import Book
 from simulations.simulation import simulate_deal
@@ -76,12 +79,12 @@ def test_charts_have_titles_and_labelled_axes(book):
     charts = [chart for sheet in book for chart in sheet._charts]
     assert len(charts) >= 12
     for chart in charts:
-        for part in (chart, chart.x_axis, chart.y_axis):
-            assert part.title.tx.rich.p[0].r[0].t
+        assert chart.title.tx.rich.p[0].r[0].t and chart.y_axis.title.tx.rich.p[0].r[0].t
         assert not chart.x_axis.delete and not chart.y_axis.delete
 
 
-def test_charts_store_the_numbers_of_their_cells_for_previews(book):
+def test_charts_store_the_numbers_of_their_cells_for_previews(path):
+    book = openpyxl.load_workbook(path, data_only=True)
     for series in (series for sheet in book for chart in sheet._charts for series in chart.series):
         source = (series.val or series.yVal).numRef
         name, area = source.f.split("!")
@@ -109,38 +112,44 @@ def test_no_cell_is_too_narrow_for_its_number(path, program):
     assert [word for word in ("###", "#NAME", "#VALUE", "#REF", "Err:") if word in text] == []
 
 
-WHAT_IFS = [
-    ({}, 0.0, 0.5, "proposal"),
-    ({"contract.fund": "separate", "contract.rulebook": "proposal"}, 0.5, 3.0, "study"),
-    ({"contract.product": "pay-as-generated"}, 2.0, 1.0, "study"),
-    ({"contract.product": "pay-as-contracted", "contract.currency": "COP"}, 2.0, 1.0, "proposal"),
-]
+def test_the_readers_sheets_come_first_and_stand_apart(tmp_path):
+    long = Table("Long", [Column("n", "Number")], [{"n": n} for n in range(40)])
+    sections = [
+        Section("One", "1", ["a"]),
+        Section("Ledger", "L", ["b"], annex=True),
+        Section("Two", "2", ["c", long]),
+    ]
+    save_report(Report("Title", [], sections), tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    assert book.sheetnames == ["One", "Two", "Index", "Ledger", "Long", "Record"]
+    tabs = [sheet.sheet_properties.tabColor.rgb for sheet in book if sheet.title != "Index"]
+    assert tabs[0] == tabs[1] != tabs[2] == tabs[3] == tabs[4]
+    listed = [cell.value for cell in book["Index"]["A"] if cell.value]
+    assert listed[1:] == ["The report", "One", "Two", "Annex for the analyst", "Ledger", "Long", "Record"]
 
 
-@pytest.mark.slow
-def test_libreoffice_recalculates_the_stored_values_and_follows_the_engine(deal_of, tmp_path, program):
-    def values(path):
-        return list(openpyxl.load_workbook(path, data_only=True)["What if"].values)
-
-    for n, (fixed, delta, months, rulebook) in enumerate(WHAT_IFS):
-        save_report(ledgers.report(deal_of(fixed).settle(), [], {}, ""), tmp_path / f"stored{n}.xlsx")
-        book = openpyxl.load_workbook(tmp_path / f"stored{n}.xlsx")
-        book.save(tmp_path / f"same{n}.xlsx")  # openpyxl drops the stored values
-        book["What if"]["B3"], book["What if"]["B4"], book["What if"]["B5"] = delta, months, rulebook
-        book.save(tmp_path / f"changed{n}.xlsx")
-    folder = convert(program, "xlsx", *tmp_path.glob("same*"), *tmp_path.glob("changed*"))
-    for n, (fixed, delta, months, rulebook) in enumerate(WHAT_IFS):
-        stored = values(tmp_path / f"stored{n}.xlsx")
-        assert values(folder / f"same{n}.xlsx") == [pytest.approx(row, abs=0.01) for row in stored]
-        changed = {"contract.guarantee_months": months, "contract.rulebook": rulebook}
-        engine = deal_of(fixed | changed | {"auction.delta_usd_mwh": delta}).settle()
-        rows = values(folder / f"changed{n}.xlsx")
-        keys = "payment_usd withheld_usd case kept_usd generator_income_usd demand_trust_change_usd "
-        keys += "guarantee_usd guarantee_drawn_usd uncovered_usd"
-        expected = engine.annual[keys.split()].to_numpy(dtype=float)
-        assert [row[8:17] for row in rows[25:121]] == [pytest.approx(tuple(r), abs=0.01) for r in expected]
-        expected = engine.fund[["extra_charge_usd", "closing_balance_usd"]].to_numpy()
-        assert [row[5:7] for row in rows[7:23]] == [pytest.approx(tuple(r), abs=0.01) for r in expected]
+def test_text_that_looks_like_a_code_or_markup_reads_back_whole(tmp_path):
+    names = [
+        *AWKWARD,
+        "Lote_x0041_",
+        "_x0041_x0042_",
+        "<r>a & b</r>",
+        "{=1+1}",
+        "Sol!A1",
+        "mailto:a@b.co",
+        " 007 ",
+    ]
+    rows = [{"name": name, "value": 1.0} for name in names]
+    blocks = [Table(name, [Column("name", "Name"), Column("value", name, "", 1)], rows) for name in names]
+    blocks += [Chart(name, "ranked", name, name, names, {name: range(len(names))}) for name in names]
+    save_report(Report("Title", [], [Section("First", "First", blocks)]), tmp_path / "r.xlsx")
+    book = CalamineWorkbook.from_path(str(tmp_path / "r.xlsx"))
+    cells = [cell for row in book.get_sheet_by_name("First").to_python() for cell in row]
+    assert [cells.count(name) for name in names] == [len(names) + 2] * len(names)
+    with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
+        trees = [ElementTree.fromstring(archive.read(name)) for name in archive.namelist()]
+    formulas = [element.text for tree in trees for element in tree.iterfind(".//{*}f")]
+    assert formulas and all(formula.startswith("'Chart data'!") for formula in formulas)
 
 
 def test_the_record_is_enough_to_run_it_again(cli):

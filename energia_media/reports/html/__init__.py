@@ -1,5 +1,5 @@
-"""A report as one web page that needs no network."""
+"""A report as one web page that needs no network, or some of its blocks as part of another page."""
 
-from energia_media.reports.html.page import write_page
+from energia_media.reports.html.page import fragment, script, stylesheet, write_page
 
-__all__ = ["write_page"]
+__all__ = ["fragment", "script", "stylesheet", "write_page"]

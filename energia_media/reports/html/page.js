@@ -2,33 +2,24 @@
 const variants = JSON.parse(document.getElementById("variants").textContent);
 const selectors = [...document.querySelectorAll("#selectors select")];
 
-function draw(part) {
-  for (const chart of part.querySelectorAll(".chart")) {
-    const { data, layout } = JSON.parse(chart.dataset.figure);
-    Plotly.newPlot(chart, data, layout, { responsive: true, displayModeBar: false });
-  }
-}
-
 function choose() {
   const cell = variants.cells[selectors.map((selector) => selector.value).join(",")];
   for (const [id, fragment] of Object.entries(cell)) {
-    const section = document.getElementById(id);
-    section.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
-    section.innerHTML = variants.fragments[fragment];
-    draw(section);
+    document.getElementById(id).innerHTML = variants.fragments[fragment];
   }
 }
 
-// Charts are drawn at a fixed size, so they are redrawn at the paper's width before printing.
+// Before printing, the page takes the paper's layout: charts are redrawn in it, and page one is made to fit.
 function setPrinting(printing) {
-  document.body.classList.toggle("printing", printing);
-  for (const chart of document.querySelectorAll(".chart")) {
-    const size = printing ? { width: chart.clientWidth, height: chart.clientHeight } : { width: null, height: null };
-    Plotly.relayout(chart, { ...size, autosize: !printing });
-  }
+  const first = document.getElementById("s0"), paperPixels = 950;
+  document.getElementById("paper").media = printing ? "all" : "print";
+  first.style.zoom = "";
+  document.querySelectorAll("report-chart").forEach((chart) => chart.closest("details:not([open])") || chart.draw());
+  const fit = paperPixels / first.offsetHeight;
+  if (printing && fit > 0.7 && fit < 1) first.style.zoom = fit;
 }
 
 selectors.forEach((selector) => selector.addEventListener("change", choose));
 addEventListener("beforeprint", () => setPrinting(true));
 addEventListener("afterprint", () => setPrinting(false));
-draw(document);
+document.querySelector("nav .annex")?.addEventListener("click", () => (document.getElementById("annex").open = true));

@@ -16,7 +16,8 @@ from energia_base.saving import CREATOR
 from energia_base.text import Phrase
 from energia_media.reports import style
 from energia_media.reports.html.figures import figure
-from energia_media.reports.model import Block, Report, Table, cell_value
+from energia_media.reports.model import ANNEX, Block, Report, Table, cell_value
+from energia_media.reports.plot import in_rows
 
 FOLDED_TABLE_ROWS = 30
 MAX_TABLE_ROWS = 2000
@@ -25,7 +26,7 @@ MAX_TABLE_ROWS = 2000
 def write_page(report: Report, path: Path, language: Language) -> None:
     names = _names(language)
     section = _macros(names).section
-    sections = [part for part in report.sections if not part.workbook_only]
+    sections = sorted((s for s in report.sections if not s.workbook_only), key=lambda s: s.annex)
     variants = report.choices.sections if report.choices else {}
     options = [list(dict.fromkeys(values)) for values in zip(*variants, strict=True)]
     place = {part.name: number for number, part in enumerate(sections)}
@@ -51,9 +52,25 @@ def write_page(report: Report, path: Path, language: Language) -> None:
         code=language.code,
         creator=CREATOR,
         style=style,
-        plotly=get_plotlyjs(),
+        script=script(),
+        ANNEX=ANNEX,
     )
     Path(path).write_text(html, encoding="utf-8")
+
+
+def fragment(blocks: Sequence[Block], language: Language) -> str:
+    """Blocks as HTML for a page that has loaded `stylesheet()` and `script()`. Its charts draw themselves."""
+    return f'<div class="report">{_macros(_names(language)).blocks(blocks)}</div>'
+
+
+def stylesheet() -> str:
+    """CSS that touches nothing outside a fragment."""
+    return _templates().get_template("blocks.css").render(style=style)
+
+
+def script() -> str:
+    """JavaScript, plotly included."""
+    return f"{get_plotlyjs()};\n{_templates().get_template('blocks.js').render()}"
 
 
 @cache
@@ -76,6 +93,7 @@ def _names(language: Language) -> dict[str, Any]:
         "cell": lambda value, *shape: language.cell(cell_value(value), *shape),
         "cells": partial(_cells, language),
         "figure": partial(figure, language=language),
+        "in_rows": in_rows,
         "grouped": _grouped,
         "too_long": lambda table: Phrase(
             "This table has {rows:,} rows: it is in the workbook.", rows=len(table.rows)

@@ -17,6 +17,7 @@ from energia_media.reports.style import INK, MUTED, RULE
 Style = dict[str, Any]
 TITLE: Style = {"font_size": 15, "bold": True, "font_color": INK}
 HEADING: Style = TITLE | {"font_size": 12}
+LEAD: Style = {"font_size": 13, "font_color": INK}
 BOLD: Style = {"bold": True}
 NOTE: Style = {"font_size": 10, "italic": True, "font_color": MUTED}
 UNDERLINE: Style = {"bottom": 1, "bottom_color": RULE}
@@ -29,7 +30,7 @@ INDENTED: Style = LEFT | {"text_wrap": True, "indent": 1}  # clear of the figure
 HEADER: Style = BOLD | WRAPPED | {"font_color": "white", "bg_color": INK, "right": 1, "right_color": "white"}
 LINE_POINTS = 15.0
 # XlsxWriter stores "<r>...</r>" as markup, and escapes only the first of two codes that share an underscore.
-_MISREAD = re.compile(r"(?<=^<)(?=r>)|(?<=_x[0-9a-fA-F]{4})(?=_x)")
+_MISREAD = re.compile(r"^<r>|(_x[0-9a-fA-F]{4}){2}_")
 _letters = cache(xl_col_to_name)
 
 
@@ -67,7 +68,8 @@ class Book(Workbook):
     def put_text(self, sheet: Worksheet, row: int, column: int, text: str, style: Style) -> None:
         if text.startswith(("=", "+", "-", "@")):
             style = style | {"quote_prefix": True}  # so that it stays text when the cell is edited
-        if len(runs := _MISREAD.split(text)) > 1:
+        if _MISREAD.search(text):
+            runs = filter(None, re.split("(?<=[<_])", text))  # no run holds a whole tag or code
             plain = self.style({key: style[key] for key in TITLE if key in style})
             parts = [part for run in runs for part in (plain, run)]
             sheet.write_rich_string(row, column, *parts, self.style(style))

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import accumulate, groupby, zip_longest
+from math import ceil
 from typing import Any
 
 from xlsxwriter.worksheet import Worksheet
@@ -17,11 +18,13 @@ from energia_media.reports.model import (
     Facts,
     Heading,
     HeatMap,
+    Paragraph,
     Section,
     Table,
     cell_value,
     ours,
 )
+from energia_media.reports.plot import in_rows
 from energia_media.reports.style import HEAT_HIGH, HEAT_LOW
 from energia_media.reports.xlsx import cells
 from energia_media.reports.xlsx.charts import ChartData
@@ -43,7 +46,7 @@ class SheetWriter:
         self._only_table = False
         self._columns: dict[int, list[list[Any]]] = {}
 
-    def write(self, section: Section, first_page: bool = False) -> None:
+    def write(self, section: Section, one_page: bool = False) -> None:
         self._only_table = len(section.blocks) == 1 and isinstance(section.blocks[0], Table)
         needed = [self._measure(block) for block in section.blocks]
         self.set_widths([max(column) for column in zip_longest(*needed, fillvalue=0.0)])
@@ -51,19 +54,17 @@ class SheetWriter:
         starts = []
         for are_charts, group in groupby(section.blocks, lambda block: isinstance(block, Chart)):
             blocks: list[Any] = list(group)
-            # An odd chart goes first, at full width; the others go in pairs.
-            while blocks:
+            for item in in_rows(blocks) if are_charts else blocks:
                 starts.append(self.row)
-                if are_charts:
-                    batch = [blocks.pop(0) for _ in range(2 - len(blocks) % 2)]
-                    self.charts([self.chart_data.draw(chart) for chart in batch])
+                if isinstance(item, list):
+                    self._charts(item)
                 else:
-                    self._block(blocks.pop(0))
+                    self._block(item)
         # With several short tables, the first header to stay in view would mislabel the others.
         self.sheet.freeze_panes(self.header_row + 1 if self._only_table else 1, 0)
         if self._only_table:
             self.sheet.repeat_rows(self.header_row)
-        self.set_up_page([] if self._only_table else starts, one_page=first_page)
+        self.set_up_page([] if self._only_table else starts, one_page)
 
     def set_widths(self, widths: Sequence[float]) -> None:
         self.widths = list(widths)
@@ -108,13 +109,22 @@ class SheetWriter:
         self.header_row = self.row
         self.row += 1
 
-    def charts(self, drawn: Sequence[Any]) -> None:
-        pixels = PAGE_WIDTH * PIXELS_PER_UNIT // len(drawn)
+    def place(
+        self, drawn: Sequence[Any], row: int, column: int, rows: int, width: float = PAGE_WIDTH
+    ) -> None:
+        """Charts side by side, from one cell."""
+        pixels = int(width * PIXELS_PER_UNIT / len(drawn))
         for place, chart in enumerate(drawn):
-            chart.set_size({"width": pixels - 8, "height": CHART_ROWS * 20 - 8})
-            position = {"x_offset": place * pixels, "y_offset": 4, "object_position": 2}
-            self.sheet.insert_chart(self.row, 0, chart, position)
-        for _ in range(CHART_ROWS):
+            chart.set_size({"width": pixels - 8, "height": rows * 20 - 8})
+            position = {"x_offset": place * pixels + 4, "y_offset": 4, "object_position": 2}
+            self.sheet.insert_chart(row, column, chart, position)
+
+    def _charts(self, charts: Sequence[Chart]) -> None:
+        rows = CHART_ROWS
+        if charts[0].kind == "ranked":
+            rows = 6 + ceil(len(charts[0].x) * 1.3)
+        self.place([self.chart_data.draw(chart) for chart in charts], self.row, 0, rows)
+        for _ in range(rows):
             self._grow(cells.LINE_POINTS + 0.01)  # a height of its own, or LibreOffice picks another
             self.row += 1
 
@@ -169,6 +179,8 @@ class SheetWriter:
     def _block(self, block: Block) -> None:
         if isinstance(block, str):
             self.paragraph(block)
+        elif isinstance(block, Paragraph):
+            self.paragraph(block.text, cells.LEAD if block.tone == "lead" else cells.NOTE)
         elif isinstance(block, Heading):
             self.paragraph(block.title, cells.HEADING)
         elif isinstance(block, Facts):
