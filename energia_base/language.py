@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import gettext
+import os
 import re
+import unicodedata
+from collections.abc import Iterable
+from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cache
 from io import BytesIO
@@ -18,11 +23,36 @@ _COLOMBIAN = str.maketrans(",.", ".,")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _WORD = re.compile(r"[^\W\d_]")
 MISSING = "–"
+_SYSTEM_ERRORS = {
+    os.strerror(errno.ENOENT): Phrase("No such file or directory"),
+    os.strerror(errno.EACCES): Phrase("Permission denied"),
+    os.strerror(errno.EISDIR): Phrase("Is a directory"),
+    os.strerror(errno.ENOTDIR): Phrase("Not a directory"),
+    os.strerror(errno.EEXIST): Phrase("File exists"),
+    os.strerror(errno.ENOSPC): Phrase("No space left on device"),
+    os.strerror(errno.EROFS): Phrase("Read-only file system"),
+    os.strerror(errno.ENAMETOOLONG): Phrase("File name too long"),
+    os.strerror(errno.EINVAL): Phrase("Invalid argument"),
+}
+# The names of plants and buyers that came from a built-in scenario. None: no scenario was loaded here.
+built_in_names: ContextVar[frozenset[str] | None] = ContextVar("built_in_names", default=None)
+
+
+def record_names(names: Iterable[str], *, built_in: bool) -> None:
+    """Only built-in names are translated: not a user's own, even if it is spelled the same."""
+    known = built_in_names.get() or frozenset()
+    built_in_names.set(known.union(names) if built_in else known.difference(names))
+
+
+def folded(text: str) -> str:
+    """Words to compare whatever their case, accents and punctuation."""
+    bare = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return " ".join(re.findall("[a-z0-9]+", bare))
 
 
 def printable(text: str) -> str:
     """Text without the control characters that steer a terminal or break a workbook."""
-    return _CONTROL.sub("\ufffd", text)
+    return _CONTROL.sub("\ufffd", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 @cache
@@ -63,13 +93,18 @@ class Language(Formatter):
         if self.code == "en":
             return printable(english)
         template, values = self._look_up(english), getattr(english, "values", None)
+        if values and "strerror" in values:
+            values = values | {"strerror": _SYSTEM_ERRORS.get(values["strerror"], values["strerror"])}
         return printable(self.vformat(template, (), values) if values else template)
 
     def name(self, value: str) -> str:
         """Text from a cell: the user's own unless it is a Phrase or a name from a built-in scenario."""
         if isinstance(value, Phrase):
             return self.text(value)
-        return printable(value if self.code == "en" else catalogue(self.code).pgettext("name", value))
+        names = built_in_names.get()
+        if self.code == "en" or not (names is None or value in names or value == "(unallocated)"):
+            return printable(value)
+        return printable(catalogue(self.code).pgettext("name", value))
 
     def header(self, column: Any) -> str:
         label = self.text(column.label)

@@ -2,25 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Annotated, Any, Literal, get_args, get_origin
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
+from energia_base.amounts import PLAUSIBLE
 from energia_base.errors import InputError
+from energia_base.language import Language, folded
 from energia_base.money import CURRENCIES, Kind, Money
 from energia_base.text import Phrase
 
 FRACTION = "fraction"  # the unit of shares and rates: 0.05 is 5%
+_CHOICE_LABELS = {"uniform": Phrase("uniform price"), "us-ppi": Phrase("US PPI")}
+_SYNONYMS = {
+    "solar": (
+        "fotovoltaica",
+        "fotovoltaico",
+        "solar fotovoltaica",
+        "solar fv",
+        "solar pv",
+        "fv",
+        "pv",
+        "sol",
+    ),
+    "wind": ("eólica", "eólico", "viento", "onshore wind"),
+    "other": ("otra", "otro"),
+}
+_COP_KWH_PER_USD_MWH = 4  # roughly: it only scales a plausible range
+
+
+class _Notes(tuple[Phrase, ...]):
+    """How settings were read is no part of what they are."""
+
+    def __eq__(self, other: object) -> bool:
+        return True
 
 
 class Settings(BaseModel):
     """A group of settings that refuses unknown keys and numbers that are not finite."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    _notes: _Notes = _Notes()
+
+    @property
+    def reading_notes(self) -> tuple[Phrase, ...]:
+        return tuple(self._notes)
+
+    def noting(self, notes: Iterable[Phrase]) -> Self:
+        self._notes = _Notes(dict.fromkeys([*notes, *self._notes]))
+        return self
 
 
 def _not_text(value: object) -> object:
@@ -56,6 +90,7 @@ class Setting:
     panel: str = ""
     main: bool = False
     needs: str | Callable[[Any], Phrase | None] = ""
+    command: str = ""
     name: str = ""
     key: str = ""  # with its table: "auction.delta_usd_mwh"
     currency: str = ""  # of a setting that has a kind
@@ -74,7 +109,23 @@ class Setting:
 
     @property
     def is_group(self) -> bool:
-        return issubclass(self.type, BaseModel)
+        return isinstance(self.type, type) and issubclass(self.type, BaseModel)
+
+    def choice_label(self, choice: str) -> Phrase:
+        """A choice as reports name it."""
+        named = self.choices[choice] if isinstance(self.choices, Mapping) else None
+        return getattr(named, "label", None) or _CHOICE_LABELS.get(choice) or Phrase(choice.replace("-", " "))
+
+    def choice(self, text: str) -> str:
+        """The choice that a text names, in any case and in either language; otherwise the text."""
+        if text in self.choices:
+            return text
+        for code in ("en", "es"):
+            for choice in self.choices:
+                words = (choice, Language(code).text(self.choice_label(choice)), *_SYNONYMS.get(choice, ()))
+                if folded(text) in map(folded, words):
+                    return choice
+        return text
 
 
 def setting(
@@ -91,6 +142,7 @@ def setting(
     panel: str = "",
     main: bool = False,
     needs: str | Callable[[Any], Phrase | None] = "",
+    command: str = "",
     **limits: Any,
 ) -> Any:
     """Declare a field of a `Settings` class. The default `...` makes it required; a class makes it a table.
@@ -101,21 +153,26 @@ def setting(
     choices    for a list that can grow while the program runs. Otherwise annotate with a Literal.
     main       it is among the few that matter most.
     needs      it has no effect unless "table.key" is set, "table.key=a|b" or "table.key!=a". Or a function of
-               the scenario that returns why it has none.
+               the scenario that returns why it has none. A key with no table is in the setting's own group.
+    command    the only command that reads it.
     """
     start: Any = {"default_factory": default} if isinstance(default, type) else {"default": default}
     field = Field(**start, **limits)
     texts = Phrase(label), Phrase(help)
-    field.metadata.append(Setting(*texts, unit, kind, blank, plausible, choices, flag, panel, main, needs))
+    field.metadata.append(
+        Setting(*texts, unit, kind, blank, plausible, choices, flag, panel, main, needs, command)
+    )
     if choices:
         field.metadata.append(AfterValidator(lambda value: _one_of(value, choices)))
     return field
 
 
 def twin(original: Any, default: Any = None, plausible: tuple[float, float] | None = None) -> Any:
-    """The same setting in another money: `delta_cop_kwh: Amount | None = twin(delta_usd_mwh)`."""
-    field = Field(default)
-    field.metadata.append(replace(_declared(original), plausible=plausible))
+    """The same setting in pesos: `delta_cop_kwh: Amount | None = twin(delta_usd_mwh)`."""
+    field, own = Field(default), _declared(original)
+    if own.plausible and not plausible:
+        plausible = own.plausible[0] * _COP_KWH_PER_USD_MWH, own.plausible[1] * _COP_KWH_PER_USD_MWH
+    field.metadata.append(replace(own, plausible=plausible))
     return field
 
 
@@ -127,7 +184,7 @@ def _one_of(value: str, choices: Collection[str]) -> str:
     return value
 
 
-@cache
+@lru_cache(maxsize=4096)
 def settings_of(group: type[BaseModel], table: str = "") -> dict[str, Setting]:
     """A group's own settings by name, in their order."""
     found = {}
@@ -136,11 +193,13 @@ def settings_of(group: type[BaseModel], table: str = "") -> dict[str, Setting]:
         words = [part for part in parts if isinstance(part, str)]
         endings = {code: "_" + Money(code).key("", own.kind) for code in CURRENCIES if own.kind}
         currency = next((code for code, ending in endings.items() if name.endswith(ending)), "")
+        unit = Money(currency).unit(own.kind) if own.kind else own.unit
         found[name] = replace(
             own,
             name=name,
             key=f"{table}.{name}".lstrip("."),
-            unit=Money(currency).unit(own.kind) if own.kind else own.unit,
+            unit=unit,
+            plausible=own.plausible or PLAUSIBLE.get(unit.upper()),
             choices=own.choices or tuple(words),
             currency=currency,
             default=None if field.is_required() or field.default_factory else field.default,

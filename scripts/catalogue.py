@@ -88,6 +88,10 @@ def read_module(tree: ast.Module, path: Path, shared: dict[str, list[str]], foun
         if isinstance(node, ast.FunctionDef) and any(_name(d) == "job" for d in node.decorator_list):
             for paragraph in (ast.get_docstring(node) or "").split("\n\n"):
                 found.add(" ".join(paragraph.split()), path)
+        elif isinstance(node, ast.AnnAssign) and node.value and _name(node.value) == "setting":
+            for word in ast.walk(node.annotation):  # a choice is shown as words
+                if isinstance(word, ast.Constant) and isinstance(word.value, str):
+                    found.add(word.value.replace("-", " "), path)
         elif isinstance(node, ast.JoinedStr):
             skipped |= set(map(id, ast.walk(node)))
         if not isinstance(node, ast.Call):

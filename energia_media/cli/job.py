@@ -5,7 +5,7 @@ in `_PARTS` brings shared flags instead, and receives what they make:
 
     scenario   a Scenario: --scenario, changed by the settings' flags
     settings   the settings' flags that were given: {"--delta": 1.0}
-    data, typical_year, options (ReadOptions), compute (Compute), progress, out, hourly
+    data, typical_year, options (ReadOptions), compute (Compute), progress, out, hourly, details
 """
 
 from __future__ import annotations
@@ -13,12 +13,14 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import EnumType
 from functools import update_wrapper
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
-from energia_base.saving import write_csv
-from energia_media.cli import options, output, reading
+from energia_base.saving import protected, write_csv
+from energia_base.text import Phrase
+from energia_media.cli import options, output, parsing, reading
 
 if TYPE_CHECKING:
     from energia_media.reports.model import Report
@@ -62,6 +64,7 @@ def _compute(workers: int | None, scheduler: str | None) -> Any:
 _PARTS = {
     "data": _one("data", options.Data, otherwise=()),
     "typical_year": _one("typical_year", options.TypicalYear, False, False),
+    "details": _one("details", options.Details, False, False),
     "hourly": _one("hourly", options.Hourly),
     "compute": _Part({"workers": (options.Workers, None), "scheduler": (options.Scheduler, None)}, _compute),
     "options": _Part(reading.FLAGS, reading.read_options),
@@ -83,8 +86,8 @@ class Job:
     def __call__(self, **arguments: Any) -> Result:
         return self.function(**arguments)
 
-    def command(self) -> Callable[..., None]:
-        """The function that Typer runs. It is built late, since the settings' flags need the whole schema."""
+    def command(self) -> tuple[Callable[..., None], type[parsing.Command]]:
+        """The function that Typer runs, and its parser. Built late: the settings' flags need the whole schema."""
         own = inspect.signature(self.function).parameters
         parts = {name: part for name in own if (part := self._part(name))}
         flags: Flags = {}
@@ -94,24 +97,31 @@ class Job:
             elif name not in ("progress", "out"):
                 flags[name] = eval(parameter.annotation, self.function.__globals__), parameter.default
         flags |= {"out": (options.Out, None)} if self.report else {}
-        flags |= {"lang": (options.Language, options.Lang.en), "as_json": (options.Json, False)}
-        tables = [name for name, (annotation, _) in flags.items() if options.is_saved_table(annotation)]
+        shapes = {name: _shape(annotation) for name, (annotation, _) in flags.items()}
+        tables = [name for name, (_, metavar) in shapes.items() if metavar == options.SAVED_TABLE]
+        flags |= {"force": (options.Force, False)} if self.report or tables else {}
+        flags |= {"lang": (options.Language, "en"), "as_json": (options.Json, False)}
 
         def run(**given: Any) -> None:
-            output.language.set(given["lang"])
+            given |= {name: _in_its_case(given[name], *shapes[name]) for name in shapes}
+            output.force.set(given.get("force", False))
+            made = {name: part.make(**{k: given[k] for k in part.flags}) for name, part in parts.items()}
             output.check_report_path(given.get("out"))
-            output.check_csv_paths(*(given[name] for name in tables))
+            output.check_csv_paths(
+                *map(given.get, tables), flags=["--" + t.replace("_", "-") for t in tables]
+            )
             with output.progress(self.doing) as advance:
-                made = {name: part.make(**{k: given[k] for k in part.flags}) for name, part in parts.items()}
                 known = given | made | {"progress": advance}
                 result = self.function(**{name: known[name] for name in own})
-            _deliver(result, given.get("out") or result.out, given["as_json"])
+            output.warn_all(_unread(given))
+            _deliver(result, given.get("out") or result.out, given["as_json"], given.get("details", False))
 
         keyword = inspect.Parameter.KEYWORD_ONLY
         parameters = [inspect.Parameter(k, keyword, annotation=a, default=d) for k, (a, d) in flags.items()]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return run
+        numbers = {name: kind for name, (kind, _) in shapes.items() if kind in (int, float)}
+        return run, type("Command", (parsing.Command,), {"numbers": numbers})
 
     def _part(self, name: str) -> _Part | None:
         if name not in ("scenario", "settings"):
@@ -122,8 +132,10 @@ class Job:
         if name == "settings":
             return _Part(flags, settings.given)
         return _Part(
-            {"scenario": (options.ScenarioName, "alto")} | flags,
-            lambda scenario, **given: settings.scenario_with(scenario, settings.given(**given)),
+            {"scenario": (options.ScenarioName, "alto")} | flags | reading.FLAGS,
+            lambda scenario, **given: settings.scenario_with(
+                scenario, settings.given(**given), reading.read_options(**given)
+            ),
         )
 
 
@@ -139,12 +151,45 @@ def job(
     return lambda function: Job(function, doing, only, without, repeatable, report)
 
 
-def _deliver(result: Result, out: Path | None, as_json: bool) -> None:
+def _shape(annotation: Any) -> tuple[Any, str]:
+    """The type of a flag's values, and its metavar. Choices are made to take any case."""
+    kind, *marks = get_args(annotation) or [annotation]
+    while get_args(kind):
+        kind = get_args(kind)[0]
+    if marks and isinstance(kind, EnumType):
+        marks[0].case_sensitive = False
+        marks[0].metavar = marks[0].metavar or "|".join(kind)
+    return kind, (marks and marks[0].metavar) or ""
+
+
+def _in_its_case(value: Any, kind: Any, metavar: str) -> Any:
+    if type(value) is not str or kind is not str:
+        return value
+    choices = {choice.lower(): choice for choice in metavar.split("|") if "|" in metavar}
+    return value.lower() if metavar == "RULE" else choices.get(value.lower(), value)
+
+
+def _unread(given: Mapping[str, Any]) -> list[Phrase]:
+    """Notes on the flags about files, in a run that read none."""
+    names = [name for name in (*reading.FLAGS, "typical_year") if given.get(name) and not protected()]
+    return [
+        Phrase("{flag} has no effect: no file of yours was read.", flag="--" + flag.replace("_", "-"))
+        for flag in (name.removeprefix("read_") for name in names)
+    ]
+
+
+def _deliver(result: Result, out: Path | None, as_json: bool, details: bool) -> None:
     for path, table in result.tables.items():
         if path:
             write_csv(table(), path)
     output.warn_all([*result.notes, *(result.json_notes if as_json else ())])
     document = result.document() if callable(result.document) and as_json else result.document
-    output.emit(result.report, document if as_json else None, out=out, saved=[*result.tables, *result.saved])
+    output.emit(
+        result.report,
+        document if as_json else None,
+        out=out,
+        details=details,
+        saved=[*result.tables, *result.saved],
+    )
     if result.then:
         result.then()

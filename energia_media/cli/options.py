@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated
 
 import typer
 
@@ -16,21 +15,21 @@ SCENARIO_HELP = Phrase("A built-in one, such as alto, medio or bajo, or your own
 SAVED_TABLE = "FILE.csv"  # a flag with this metavar names an output, which is checked before the work
 
 
-class Lang(StrEnum):
-    en = "en"
-    es = "es"
-
-
-def is_saved_table(annotation: Any) -> bool:
-    return any(getattr(mark, "metavar", None) == SAVED_TABLE for mark in get_args(annotation))
-
-
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
+Details = Annotated[bool, typer.Option("--details", help="Print the tables behind the summary too.")]
 Out = Annotated[
     Path | None,
     typer.Option("--out", metavar="FILE", help="Write the report here: FILE.xlsx or FILE.html."),
 ]
-Language = Annotated[Lang, typer.Option("--lang", help="Language of the summary and the report.")]
+Language = Annotated[
+    str,
+    typer.Option(
+        "--lang", metavar="en|es", envvar="AUCTION_LANG", help="Language of help, messages and reports."
+    ),
+]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace an output file that this program did not write.")
+]
 Data = Annotated[
     list[Path] | None,
     typer.Option("--data", metavar="DIR", help="A folder of your own data files. May be repeated."),

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from energia_base.errors import InputError
 from energia_base.language import Language
-from energia_base.saving import check_writable
+from energia_base.saving import check_writable, is_replaceable
 from energia_base.text import Phrase
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 command_words: ContextVar[tuple[str, ...]] = ContextVar("command_words", default=())
 language: ContextVar[str] = ContextVar("language", default="en")
+force: ContextVar[bool] = ContextVar("force", default=False)
+told: ContextVar[frozenset[str]] = ContextVar("told", default=frozenset())
 _SECONDS_BETWEEN_LOG_LINES = 2.0
 
 
@@ -36,18 +38,32 @@ def check_report_path(out: Path | None) -> None:
         from energia_media.reports.files import check_path
 
         check_path(out)
+        check_replaceable(out, "--out")
 
 
-def check_csv_paths(*paths: Path | None) -> None:
-    """Refuse tables that cannot be written, or that would replace each other."""
+def check_csv_paths(*paths: Path | None, flags: Sequence[str] = ("--table",)) -> None:
+    """Refuse tables, given by these `flags`, that cannot be written or that would replace each other."""
     taken = set()
-    for path in filter(None, paths):
+    for flag, path in zip(flags, paths, strict=False):
+        if path is None:
+            continue
         if path.suffix.lower() != ".csv":
             raise InputError("The table {path} must end in .csv.", path=path)
-        if path.resolve() in taken:
+        if (name := str(path.resolve()).casefold()) in taken:
             raise InputError("{path} is already used by this command. Choose another name.", path=path)
-        taken.add(path.resolve())
+        taken.add(name)
         check_writable(path)
+        check_replaceable(path, flag)
+
+
+def check_replaceable(path: Path, flag: str) -> None:
+    if not force.get() and not is_replaceable(path):
+        raise InputError(
+            "{path} exists, and this program did not write it, or it was changed since. Choose another name with "
+            "{flag}, or replace it with --force.",
+            path=path,
+            flag=flag,
+        )
 
 
 def emit(
@@ -55,6 +71,7 @@ def emit(
     document: Any,
     *,
     out: Path | None,
+    details: bool = False,
     saved: Sequence[Path | None] = (),
 ) -> None:
     """Write the report to `out`, if given; print the JSON document, or else the summary; say what was `saved`."""
@@ -69,11 +86,17 @@ def emit(
         for line in written:
             _to_stderr(line)
     else:
-        terminal.show(report.title, [*report.summary, *written], Language(language.get()))
+        terminal.show(
+            report.title,
+            [*report.summary, *(report.details if details else ()), *written],
+            Language(language.get()),
+        )
 
 
 def warn(note: str) -> None:
-    _to_stderr(Phrase("Note: {note}", note=note))
+    if note not in told.get():
+        told.set(told.get() | {note})
+        _to_stderr(Phrase("Note: {note}", note=note))
 
 
 def warn_all(notes: Sequence[str]) -> None:
@@ -86,13 +109,18 @@ def fail(text: str) -> None:
 
 
 def _to_stderr(text: str) -> None:
-    print(Language(language.get()).text(text), file=sys.stderr)
+    print(said(text), file=sys.stderr)
+
+
+def said(english: str) -> str:
+    """One of our texts in the user's language."""
+    return Language(language.get()).text(english)
 
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield `advance(done, total)`: a bar on a terminal, an occasional line in a log."""
-    label = Language(language.get()).text(label)
+    label = said(label)
     if not label or not sys.stderr.isatty():
         last = monotonic()
 

@@ -37,4 +37,4 @@ FLAGS = (
 
 
 def read_options(**given: Any) -> ReadOptions:
-    return ReadOptions(**{name.removeprefix("read_"): value for name, value in given.items()})
+    return ReadOptions(**{name.removeprefix("read_"): given[name] for name in FLAGS})

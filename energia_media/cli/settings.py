@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from energia_base.amounts import Written
 from energia_base.errors import InputError
 from energia_base.settings import Setting, settings_of, table_settings
 from energia_base.text import Phrase
+from energia_media.cli import output
+from resources.files import ReadOptions
 from simulations.scenario.load import load_scenario, with_settings
+from simulations.scenario.notes import scenario_notes
 from simulations.scenario.schema import Scenario
 
 _FLAGGED = [own for own in table_settings(Scenario).values() if own.flag]
@@ -39,6 +43,8 @@ def flags(only: Collection[str] | None, without: Collection[str], repeatable: bo
 
 def _option(own: Setting) -> Any:
     metavar, text = "|".join(own.choices), own.help
+    if own.kind:
+        metavar, text = "PRICE", Phrase("{help} In USD/MWh, or COP/kWh in a run in pesos.", help=text)
     if len(metavar) > _LONGEST_METAVAR:
         metavar, text = "", Phrase("{help} One of: {choices}.", help=text, choices=", ".join(own.choices))
     table = settings_of(Scenario)[own.key.partition(".")[0]]
@@ -53,8 +59,13 @@ def _option(own: Setting) -> Any:
 
 def given(**parameters: Any) -> dict[str, Any]:
     """The flags that were used, with their values."""
-    flag_of = {name: name.removeprefix("setting").replace("_", "-") for name in parameters}
-    return {flag_of[name]: value for name, value in parameters.items() if value not in (None, [])}
+    used = {}
+    for name, value in parameters.items():
+        flag = name.removeprefix("setting").replace("_", "-")
+        if name.startswith("setting") and value not in (None, []):
+            is_choice = isinstance(value, str) and flag in SETTINGS
+            used[flag] = SETTINGS[flag].choice(value) if is_choice else value
+    return used
 
 
 def keys_of(flag: str, value: Any) -> dict[str, Any]:
@@ -66,7 +77,7 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
                 "--set takes KEY=VALUE, such as finance.debt_share=0.7; it got '{value}'.", value=value
             )
         try:
-            return {key.strip(): tomllib.loads(f"value = {text}")["value"]}
+            return {key.strip(): tomllib.loads("value = " + text, parse_float=Written)["value"]}
         except tomllib.TOMLDecodeError:
             return {key.strip(): text.strip()}
     if flag == "--index":
@@ -83,12 +94,46 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
     return {SETTINGS[flag].stem: value}
 
 
-def scenario_with(name: str, settings: Mapping[str, Any]) -> Scenario:
+def scenario_with(name: str, settings: Mapping[str, Any], options: ReadOptions | None = None) -> Scenario:
+    """The scenario with the flags applied. Its notes are given at once, not after the work."""
     scenario = load_scenario(name)
-    # Prices come last, since another flag may change the money that they are in.
-    for flag, value in sorted(settings.items(), key=lambda i: i[0] in SETTINGS and bool(SETTINGS[i[0]].kind)):
-        keys = {
-            k: v for item in (value if flag == "--set" else [value]) for k, v in keys_of(flag, item).items()
-        }
-        scenario = with_settings(scenario, keys, flag)
+    keys, flag_of = dict[str, Any](), dict[str, str]()
+    for flag, value in settings.items():
+        for item in value if flag == "--set" else [value]:
+            for key, new in keys_of(flag, item).items():
+                if keys.get(key, new) != new:
+                    output.warn(
+                        Phrase(
+                            "{key} was given more than once: only {value} is used.", key=key, value=str(new)
+                        )
+                    )
+                keys[key], flag_of[key] = new, flag
+    try:
+        scenario = with_settings(scenario, keys)
+    except InputError:
+        scenario = with_settings(scenario, keys, _blamed(scenario, keys, flag_of))
+    output.warn_all([*scenario_notes(scenario, keys), *_for_other_commands(keys)])
     return scenario
+
+
+def _blamed(scenario: Scenario, keys: Mapping[str, Any], flag_of: Mapping[str, str]) -> str:
+    """The flags to name if the keys are refused: those without which the refusal would be another."""
+
+    def refusal(without: str) -> str:
+        try:
+            with_settings(scenario, {key: value for key, value in keys.items() if flag_of[key] != without})
+        except InputError as error:
+            return str(error)
+        return ""
+
+    whole, used = refusal(""), dict.fromkeys(flag_of.values())
+    return ", ".join([flag for flag in used if refusal(flag) != whole] or used)
+
+
+def _for_other_commands(keys: Collection[str]) -> Iterator[Phrase]:
+    for key in keys:
+        for own in (settings_of(Scenario).get(key.partition(".")[0]), table_settings(Scenario).get(key)):
+            if own and own.command and own.command not in output.command_words.get():
+                yield Phrase(
+                    "{key} has no effect here: `auction {command}` reads it.", key=key, command=own.command
+                )

@@ -12,6 +12,8 @@ from time import monotonic
 from typing import Any
 
 from energia_base.errors import InputError
+from energia_base.extras import missing_extra
+from energia_base.text import Phrase
 from energia_base.version import VERSION
 
 MAX_WORKERS = 60  # Windows allows no more in one pool
@@ -71,12 +73,9 @@ def open_pool(compute: Compute, worth_processes: bool) -> Iterator[Pool]:
         yield Pool()
     else:
         import multiprocessing
-        import signal
         from concurrent.futures import ProcessPoolExecutor
 
-        # Ctrl-C is the main process's to answer; workers would each print a traceback.
-        context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        executor = ProcessPoolExecutor(workers, context, signal.signal, ignore)
+        executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
         try:
             yield Pool(executor, 3 * workers)
         except BrokenExecutor:
@@ -87,14 +86,26 @@ def open_pool(compute: Compute, worth_processes: bool) -> Iterator[Pool]:
             executor.shutdown(cancel_futures=True)
 
 
+def _start_worker() -> None:
+    import multiprocessing
+    import signal
+    import threading
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the main process's to answer
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError(
-            '--scheduler needs the extra "cluster". In the project\'s folder, run: pip install ".[cluster]"'
-        ) from None
+        raise missing_extra("cluster", Phrase("A Dask cluster")) from None
     from concurrent.futures import CancelledError
 
     try:
@@ -111,9 +122,9 @@ def _cluster(address: str) -> Iterator[Pool]:
             last_seen = monotonic()
         elif monotonic() - last_seen > CLUSTER_PATIENCE_SECONDS:
             raise InputError(
-                "The cluster at {address} has had no workers for {cluster_patience_seconds} s.",
+                "The cluster at {address} has had no workers for {seconds} s.",
                 address=address,
-                cluster_patience_seconds=CLUSTER_PATIENCE_SECONDS,
+                seconds=CLUSTER_PATIENCE_SECONDS,
             )
 
     with client:

@@ -95,11 +95,23 @@ def test_the_main_job_loads_no_heavy_library(tmp_path):
         ("--percentile 5", "--path-months"),
         ("--hourly hours.xlsx", ".csv"),
         ("--workers 0", "workers"),
+        ("--paths 10.000", "Write 10000"),
+        ("--set monte_carlo.paths=10.000", "Write 10000"),
+        ("--paths 10,000", "'10,000'"),
+        ("--delta 1,5", "'1,5', which is not a number. Decimals take a point"),
+        ("--risk-tolerance 5%", "0.05 for 5%"),
+        ("--term 2.5", "whole number"),
+        ("--guarantee 2 --term 50", "Error: --term: contract.term_years is 50, but it must be at most 40."),
+        ("--garantee 2", "Did you mean --guarantee?"),
+        ("--delta", "--delta needs a value"),
+        ("--json=1", "--json takes no value"),
+        ("bajo", "'bajo' was not expected"),
+        ("--lang fr", "en or es"),
     ],
 )
 def test_bad_options_get_a_plain_message_and_damage_nothing(cli, tmp_path, words, message):
     (tmp_path / "r.xlsx").write_text("earlier")
-    refused(cli("simulate", "--out", "r.xlsx", *words.split()), message)
+    refused(cli("simulate", "--force", "--out", "r.xlsx", *words.split()), message)
     assert os.listdir(tmp_path) == ["r.xlsx"] and (tmp_path / "r.xlsx").read_text() == "earlier"
 
 
@@ -114,7 +126,7 @@ def test_a_locked_report_is_left_alone(cli, tmp_path, monkeypatch, lock):
     else:
         (tmp_path / ("~$r.xlsx" if lock == "excel" else ".~lock.r.xlsx#")).touch()
     before = sorted(os.listdir(tmp_path))
-    refused(cli("simulate", "--paths", 10, "--out", "r.xlsx"), "r.xlsx", "Excel")
+    refused(cli("simulate", "--paths", 10, "--force", "--out", "r.xlsx"), "r.xlsx", "Excel")
     assert report.read_text() == "earlier" and sorted(os.listdir(tmp_path)) == before
 
 
@@ -126,9 +138,17 @@ def test_a_locked_report_is_left_alone(cli, tmp_path, monkeypatch, lock):
         ('[[plants]]\nname = "a"\ntechnology = "wind"\ncapacity_mw = 1\nzone = 1', "zone 1 is not wind"),
         ('[auction]\ntarget_mwh = "1.500"', "not a number"),
         ("[auction]\ndelta_usd_mwh = 1,5", "line 3"),
-        ("format_version = 2", "format_version 2"),
+        ("format_version = 3", "format_version 3"),
+        ("[monte_carlo]\npaths = 10.000", "Write 10000"),
+        ('[contract]\nindex_file = "C:\\Users\\ipp.csv"', "single quotes"),
+        ('[contract]\nindex_file = "datos\\nuevos.csv"', "single quotes"),
+        (
+            "".join(f'[[buyers]]\nname = "{n}"\n' for n in range(501)),
+            "there are 501 buyers; the limit is 500",
+        ),
         ("plants = []", "needs a plant"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_bad_scenario_file_is_named_with_its_key(cli, tmp_path, text, message):
     (tmp_path / "mine.toml").write_text('extends = "alto"\n' + text)
@@ -293,3 +313,6 @@ def test_a_flag_means_the_same_in_every_command():
 
 def test_help_leads_to_the_main_job(cli):
     assert "auction simulate --scenario alto --delta 1 --guarantee 2" in cli("--help").out
+    assert "<bool>" not in cli("settle", "--help").out
+    refused(cli("simulat"), "Did you mean simulate?")
+    refused(cli("clear"), "--bids is missing")

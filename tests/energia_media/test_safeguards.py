@@ -30,7 +30,7 @@ def test_an_output_never_replaces_an_input(cli, examples, words, victim):
     pd.read_csv("ex/bids.csv").to_excel("bids.xlsx", index=False)
     before = Path(victim).read_bytes()
     run = cli(*words.split())
-    assert run.code == 2 and "inputs" in run.err and Path(victim).read_bytes() == before
+    assert run.code == 2 and "another name" in run.err and Path(victim).read_bytes() == before
 
 
 def test_an_earlier_report_in_the_data_folder_is_replaced(cli, examples):
