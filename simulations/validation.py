@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -17,9 +17,10 @@ from settlement.close import pool
 from settlement.rules import Array
 from simulations.awards import Deal, award
 from simulations.portfolio import STUDY_YEARS, build_portfolio
-from simulations.scenario.load import BUILT_IN, load_scenario
+from simulations.scenario.load import load_scenario
 
-SLIP_YEARS = (2004, 2008, 2012)
+STUDY_SCENARIOS = ("alto", "medio", "bajo")
+SLIP_YEARS = (2000, 2004, 2008, 2012)
 SLIP_ZONE = 6
 TOLERANCE = 0.10
 # Annual energy is scaled to the study's, and the index and the outlay's formula were inferred from these.
@@ -28,13 +29,17 @@ VERDICTS = ("agrees by construction", "agrees independently", "does not agree")
 _SLIP_TESTED_ON = [
     (zone, item) for zone in ("6", "pooled") for item in ("demand_trust", "ingresos", "egresos")
 ]
+_ROUNDING = 0.02  # of a guarantee: the study's index is not quite ours
+
+Yearly = dict[tuple[str, str], Array]  # (zone, item) -> what each year adds to its total
 
 
 @dataclass(frozen=True)
 class LeapYearTest:
-    """Zone 6's commitment is left out of its spot balance in three years: the leap years, or any others.
+    """Zone 6's commitment is left out of its spot balance in four years: the leap years, or any others.
 
-    Errors are the mean absolute relative gap over six published figures. Rank 1 is the best of all triples.
+    Errors are the mean absolute relative gap over six published figures. Rank 1 is the best of all the sets
+    of years, whose number is `triples`. `disagreeing` counts the totals of every scenario, with the slip.
     """
 
     scenario: str
@@ -44,6 +49,7 @@ class LeapYearTest:
     rank: int
     triples: int
     best_years: tuple[int, ...]
+    disagreeing: int = 0
 
     @property
     def supported(self) -> bool:
@@ -52,65 +58,97 @@ class LeapYearTest:
 
 @dataclass(frozen=True)
 class Validation:
+    """`refills` sets the losses that the study's outlays leave unrefilled beside their two possible causes."""
+
     figures: pd.DataFrame
     cases: pd.DataFrame
     leap_years: LeapYearTest
     inputs: Inputs
+    refills: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def counts(self) -> dict[str, int]:
         return {verdict: int((self.figures["verdict"] == verdict).sum()) for verdict in VERDICTS}
 
 
-def validate(inputs: Inputs | None = None, scenarios: Sequence[str] = BUILT_IN) -> Validation:
+def validate(inputs: Inputs | None = None, scenarios: Sequence[str] = STUDY_SCENARIOS) -> Validation:
     """Settle the study's scenarios as it did, with delta 0 and two months. Cases come from the first."""
     inputs = inputs or load_inputs()
-    deals = {}
-    for name in scenarios:
-        scenario = load_scenario(name, {"auction.delta_usd_mwh": 0, "history.last_year": STUDY_YEARS[-1]})
-        deals[name] = award(scenario, build_portfolio(scenario, inputs))
-        if deals[name].portfolio.years != STUDY_YEARS:
-            raise InputError(
-                "The published figures are totals for 2000-2015, and the data do not cover them all."
-            )
-    closes = {name: deal.settle().close for name, deal in deals.items()}
-    ours = {name: _figures(closes[name], deals[name]) for name in scenarios}
+    return validate_settled({name: _as_the_study(name, inputs) for name in scenarios})
 
+
+def validate_settled(settled: dict[str, tuple[Deal, YearClose]]) -> Validation:
+    """The same for the study's scenarios, by name, once settled. Their delta and guarantee play no part."""
     table = published("settlement_results").astype({"zone": str})
-    table = table[table["scenario"].isin(scenarios)].rename(columns={"total_usd_2000_2015": "published_usd"})
-    table["ours_usd"] = [ours[row.scenario][row.zone, row.item][0] for row in table.itertuples()]
+    table = table[table["scenario"].isin(settled)].rename(columns={"total_usd_2000_2015": "published_usd"})
+    keys = list(zip(table["scenario"], zip(table["zone"], table["item"], strict=True), strict=True))
+    ours = {name: _yearly(close, deal) for name, (deal, close) in settled.items()}
+    slipped = {name: _yearly(_slipped(close, deal), deal) for name, (deal, close) in settled.items()}
+    leap = np.isin(STUDY_YEARS, SLIP_YEARS)
+
+    table["ours_usd"] = [ours[name][key].sum() for name, key in keys]
     table["gap"] = table["ours_usd"] / table["published_usd"] - 1
     tolerance = table["item"].map(TOLERANCE_BY_CONSTRUCTION)
     agreement = np.where(tolerance.notna(), VERDICTS[0], VERDICTS[1])
-    table["verdict"] = np.where(table["gap"].abs() <= tolerance.fillna(TOLERANCE), agreement, VERDICTS[2])
-    first = scenarios[0]
+    tolerance = tolerance.fillna(TOLERANCE)
+    table["verdict"] = np.where(table["gap"].abs() <= tolerance, agreement, VERDICTS[2])
+    with_slip = [np.where(leap, slipped[name][key], ours[name][key]).sum() for name, key in keys]
+    disagreeing = int(((with_slip / table["published_usd"] - 1).abs() > tolerance).sum())
+
+    first, (deal, close) = next(iter(settled.items()))
+    own = table[table["scenario"] == first].set_index(["zone", "item"])
     return Validation(
         table.reset_index(drop=True),
-        _cases(closes[first], deals[first]),
-        _leap_year_test(closes[first], deals[first], table[table["scenario"] == first]),
-        inputs,
+        _cases(close, deal),
+        _leap_year_test(first, ours[first], slipped[first], own, disagreeing),
+        deal.portfolio.inputs,
+        _refills(close, deal, own["published_usd"].to_dict()),
     )
 
 
-def _figures(close: YearClose, deal: Deal) -> dict[tuple[str, str], Array]:
-    """(zone, item) -> its total on each path, by the study's own definitions."""
-    figures: dict[tuple[str, str], Array] = {}
+def _as_the_study(name: str, inputs: Inputs) -> tuple[Deal, YearClose]:
+    if name not in STUDY_SCENARIOS:
+        raise InputError(
+            "The study has no scenario '{name}'. Choose from: {names}.",
+            name=name,
+            names=", ".join(STUDY_SCENARIOS),
+        )
+    scenario = load_scenario(name, {"auction.delta_usd_mwh": 0, "history.last_year": STUDY_YEARS[-1]})
+    deal = award(scenario, build_portfolio(scenario, inputs))
+    if deal.portfolio.years != STUDY_YEARS:
+        raise InputError(
+            "The published figures are totals for 2000-2015, and the data do not cover them all."
+        )
+    return deal, deal.settle().close
+
+
+def _guarantee(close: YearClose) -> Array:
+    """(year, contract): the study's two months."""
+    return close.guarantee_usd(2.0)[0]
+
+
+def _yearly(close: YearClose, deal: Deal) -> Yearly:
+    """By the study's own definitions."""
+    figures: Yearly = {}
     zones = [str(plant.zone) for plant in deal.plants]
     for names, view in ((zones, close), (["pooled"], pool(close, deal.energy_mwh))):
-        balance, guarantee = view.spot_balance_usd, view.guarantee_usd(deal.rules.guarantee_months)
-        payment = (view.payment_usd + view.cxc_usd).sum(axis=1)
-        ingresos = (balance * (view.case == 1)).sum(axis=1)
-        egresos = (-balance * (view.case == 4)).sum(axis=1)
-        outlay = guarantee[:, -1] + np.minimum(np.maximum(-balance, 0), guarantee).sum(axis=1)
+        balance, guarantee, case = view.spot_balance_usd[0], _guarantee(view), view.case[0]
+        payment = (view.payment_usd + view.cxc_usd)[0]
+        ingresos, egresos = balance * (case == 1), -balance * (case == 4)
+        # Section 5.1.3: a guarantee is topped up in the following year, so the last year's loss is no outlay.
+        refill = np.diff(guarantee, axis=0) + np.clip(-balance, 0, guarantee)[:-1]
+        outlay = np.vstack([guarantee[:1], refill])
+        # As published: it counts a loss twice, as a refill of the guarantee and as an egreso.
+        net = payment + ingresos - egresos - outlay
+        net[0] += guarantee[0]
         items = {
             "payment": payment,
-            "demand_trust": view.demand_trust_change_usd(0.0).sum(axis=1),
+            "demand_trust": view.demand_trust_change_usd(0.0)[0],
             "ingresos": ingresos,
             "egresos": egresos,
             "ingresos_less_egresos": ingresos - egresos,
             "guarantee_outlay": outlay,
-            # As published: it counts a loss twice, as a refill of the guarantee and as an egreso.
-            "balance": payment + ingresos - egresos - outlay + guarantee[:, 0],
+            "balance": net,
         }
         figures |= {
             (zone, item): v[:, place] for place, zone in enumerate(names) for item, v in items.items()
@@ -129,15 +167,15 @@ def _cases(close: YearClose, deal: Deal) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["zone", "case", "published_years", "our_years", "verdict"])
 
 
-def _leap_year_test(close: YearClose, deal: Deal, table: pd.DataFrame) -> LeapYearTest:
+def _slipped(close: YearClose, deal: Deal) -> YearClose:
+    """Every year closed with the slip. Years close apart, so any set of them can be picked from this."""
     place = [plant.zone for plant in deal.plants].index(SLIP_ZONE)
-    triples = list(combinations(STUDY_YEARS, 3))
-    slipped = np.array([[year in triple for year in STUDY_YEARS] for triple in triples])
-    mean_spot = pd.Series(deal.spot_usd_mwh).groupby(deal.times.year).mean().to_numpy()
-    balance = np.repeat(close.spot_balance_usd, len(triples), axis=0)
-    balance[:, :, place] += slipped * deal.energy_mwh[place] * mean_spot
-    rivals = close_year(
-        np.broadcast_to(close.generation_mwh, balance.shape),
+    starts = deal.times.searchsorted([pd.Timestamp(year, 1, 1) for year in STUDY_YEARS[1:]])
+    mean_spot = np.array([year.mean() for year in np.split(deal.spot_usd_mwh, starts)])
+    balance = close.spot_balance_usd.copy()
+    balance[0, :, place] += deal.energy_mwh[place] * mean_spot
+    return close_year(
+        close.generation_mwh,
         balance,
         deal.energy_mwh,
         np.array([contract.price_usd_mwh for contract in deal.contracts]),
@@ -145,18 +183,57 @@ def _leap_year_test(close: YearClose, deal: Deal, table: pd.DataFrame) -> LeapYe
         price_factor=close.price_factor,
         cxc_usd=close.cxc_usd,
     )
-    figures, leap = _figures(rivals, deal), triples.index(SLIP_YEARS)
-    tested = table.set_index(["zone", "item"]).loc[_SLIP_TESTED_ON, ["published_usd", "ours_usd", "gap"]]
-    gaps = np.array([figures[key] / tested.loc[key, "published_usd"] - 1 for key in _SLIP_TESTED_ON])
+
+
+def _leap_year_test(
+    scenario: str, ours: Yearly, slipped: Yearly, table: pd.DataFrame, disagreeing: int
+) -> LeapYearTest:
+    sets = list(combinations(STUDY_YEARS, len(SLIP_YEARS)))
+    places, leap = np.array(sets) - STUDY_YEARS[0], sets.index(SLIP_YEARS)
+    totals = np.array([ours[k].sum() + (slipped[k] - ours[k])[places].sum(axis=1) for k in _SLIP_TESTED_ON])
+    tested = table.loc[_SLIP_TESTED_ON, ["published_usd", "ours_usd", "gap"]]
+    gaps = totals / tested[["published_usd"]].to_numpy() - 1
     errors = np.abs(gaps).mean(axis=0)
-    tested["with_slip_usd"] = [figures[key][leap] for key in _SLIP_TESTED_ON]
-    tested["gap_with_slip"] = gaps[:, leap]
     return LeapYearTest(
-        scenario=deal.scenario.name,
-        figures=tested.reset_index(),
+        scenario=scenario,
+        figures=tested.assign(with_slip_usd=totals[:, leap], gap_with_slip=gaps[:, leap]).reset_index(),
         error_without=float(tested["gap"].abs().mean()),
         error_with=float(errors[leap]),
         rank=1 + int((errors < errors[leap]).sum()),
-        triples=len(triples),
-        best_years=triples[int(errors.argmin())],
+        triples=len(sets),
+        best_years=sets[int(errors.argmin())],
+        disagreeing=disagreeing,
     )
+
+
+def _refills(close: YearClose, deal: Deal, study: dict[tuple[str, str], float]) -> pd.DataFrame:
+    """A loss is never refilled if it falls in the last year, or passes the guarantee.
+
+    The study's side takes only its published totals, our index, and whether the last year was short.
+    """
+    guarantees, rows = _guarantee(close), []
+    losses = -close.spot_balance_usd[0] * (close.case[0] == 4)
+    for place, plant in enumerate(deal.plants):
+        zone, guarantee, loss = str(plant.zone), guarantees[:, place], losses[:, place]
+        payment, gains, lost, outlay, balance = (
+            study[zone, item] for item in ("payment", "ingresos", "egresos", "guarantee_outlay", "balance")
+        )
+        first = balance - (payment + gains - lost - outlay)
+        unrefilled = lost - (outlay - first * guarantee[-1] / guarantee[0])
+        if unrefilled <= _ROUNDING * first:
+            reading = "refilled"
+        elif lost <= first * guarantee.min() / guarantee[0]:
+            reading = "last-year"
+        else:
+            reading = "either" if close.short[0, -1, place] else "exhausted"
+        rows.append(
+            {
+                "zone": zone,
+                "published_losses_usd": lost,
+                "unrefilled_usd": unrefilled,
+                "our_last_year_usd": loss[-1] + 0.0,
+                "our_uncovered_usd": np.maximum(loss - guarantee, 0)[:-1].sum(),
+                "reading": reading,
+            }
+        )
+    return pd.DataFrame(rows)

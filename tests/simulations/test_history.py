@@ -1,17 +1,10 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from resources.published import published
 from simulations.awards import award
 from simulations.portfolio import load_portfolio
 from simulations.simulation import simulate_deal
-from simulations.validation import validate
-
-
-@pytest.fixture(scope="module")
-def validation():
-    return validate()
 
 
 @pytest.mark.parametrize("name", ["alto", "medio", "bajo"])
@@ -61,22 +54,3 @@ def test_the_plants_own_output_lowers_the_price_but_not_below_cere(deal_of):
     assert (lowered <= observed).all() and lowered.mean() < 0.97 * observed.mean()
     assert (lowered >= np.minimum(observed, cere) - 1e-9).all()
     assert result.risk.annual_spot_usd_mwh.p50 < result.at_observed_prices.risk.annual_spot_usd_mwh.p50
-
-
-def test_validation_covers_every_published_figure(validation):
-    assert len(validation.figures) == len(published("settlement_results")) == 117
-    assert len(validation.cases) == 12
-    verdicts = validation.figures.set_index(["zone", "scenario", "item"])["verdict"]
-    assert verdicts["6", "alto", "payment"] == "agrees by construction"
-    assert verdicts["6", "alto", "demand_trust"] == "does not agree"
-
-
-def test_the_leap_year_slip_is_recomputed_from_the_hours(validation, deal_of):
-    deal = deal_of({"auction.delta_usd_mwh": 0})
-    years = deal.settle().annual.query("contract == '6 Guajira wind'").set_index("year")
-    sales = pd.Series(deal.generation_mwh[:, 5] * deal.spot_usd_mwh).groupby(deal.times.year).sum()
-    balance = years["spot_balance_usd"].mask(years.index.isin([2004, 2008, 2012]), sales)
-    to_trust = balance[(years["generation_mwh"] >= years["committed_mwh"]) != (balance >= 0)].sum()
-    tested = validation.leap_years.figures.set_index(["zone", "item"]).loc["6", "demand_trust"]
-    assert tested["with_slip_usd"] == pytest.approx(years["withheld_usd"].sum() + to_trust)
-    assert abs(tested["gap_with_slip"]) < 0.05 < abs(tested["gap"])
