@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase, Plural
 from resources.files import ReadOptions, cached
 from resources.files.cache import digest
 from resources.files.dates import NAT, read_stamps
@@ -18,17 +19,17 @@ from resources.files.folder import _list_files
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import cell_text
 from resources.files.options import DEFAULTS
-from resources.files.rows import Body, is_remark, is_summary
+from resources.files.rows import Body, is_remark, is_summary, listed
 from resources.files.table import convert
 from resources.files.timeline import Layout, find_header, first_hour
 from resources.files.units import plain, split_unit
 
 HOURS = [f"h{hour:02}" for hour in range(24)]
 KINDS = {
-    "offers": "offers (Precio de Oferta)",
-    "availability": "availability (Disponibilidad Declarada)",
-    "capacity": "capacity and fuel (Capacidad Efectiva Neta)",
-    "contracts": "contract sales (Ventas en Contrato)",
+    "offers": Phrase("offers (Precio de Oferta)"),
+    "availability": Phrase("availability (Disponibilidad Declarada)"),
+    "capacity": Phrase("capacity and fuel (Capacidad Efectiva Neta)"),
+    "contracts": Phrase("contract sales (Ventas en Contrato)"),
 }
 _KEYS = {
     "offers": ["plant"],
@@ -36,6 +37,15 @@ _KEYS = {
     "capacity": ["plant", "fuel"],
     "contracts": ["agent"],
 }
+# XM's service gives plants by code alone. Its list of plants holds the rest.
+_IN_LIST = {
+    "plant": "Recurso",
+    "name": "Name",
+    "agent": "CompanyCode",
+    "fuel": "EnerSource",
+    "dispatch": "Disp",
+}
+_DESCRIBED_BY = {"offers": ["agent"], "availability": ["agent"], "capacity": ["agent", "fuel", "dispatch"]}
 _NAMES = {
     "plant": ("recurso", "planta", "plant", "codigo recurso"),
     "agent": ("codigo agente", "agente", "agent", "firm"),
@@ -94,10 +104,49 @@ def read_plant_records(
     for given, inside in listed.items():
         rest = [path for path in inside.values() if path.resolve() not in used]
         others += [given] if len(rest) == len(inside) else rest
-    tables = {
-        kind: _without_repeats(pd.concat(frames, ignore_index=True), kind) for kind, frames in found.items()
-    }
-    return PlantRecords(tables, tuple(others), tuple(notes), digest("".join(sorted(digests)).encode())[:16])
+    plants = (
+        pd.concat(found.pop("plants")).drop_duplicates("plant", keep="last") if "plants" in found else None
+    )
+    tables = {}
+    for kind, frames in found.items():
+        table = pd.concat([_described(frame, kind, plants, notes) for frame in frames], ignore_index=True)
+        if kind == "capacity":
+            table["central"] = ~table.pop("dispatch").str.startswith("NO")
+        tables[kind] = _without_repeats(table, kind)
+    return PlantRecords(
+        tables, tuple(others), tuple(dict.fromkeys(notes)), digest("".join(sorted(digests)).encode())[:16]
+    )
+
+
+def _described(frame: pd.DataFrame, kind: str, plants: pd.DataFrame | None, notes: list[str]) -> pd.DataFrame:
+    """A table that gives only plants' codes takes their names, owners and fuels from the list of plants."""
+    lacking = [name for name in _DESCRIBED_BY.get(kind, ()) if name not in frame]
+    if not lacking or frame.empty:
+        return frame
+    if plants is None:
+        raise DataError(
+            "{file}: a table of {kind} needs the column '{column}', or XM's list of plants beside it: "
+            "`auction data fetch --only plants`.",
+            file=frame["file"].iloc[0],
+            kind=KINDS[kind],
+            column=_NAMES[lacking[0]][0],
+        )
+    known, codes = plants.set_index("plant"), frame["plant"]
+    notes.append(
+        Phrase(
+            "Plants' owners and fuels are those of XM's list on the day it was downloaded, not of each day."
+        )
+    )
+    if unknown := sorted(set(codes.unique()) - set(known.index)):
+        notes.append(
+            Phrase(
+                "Not in XM's list of plants, so each is taken as a firm of its own, of unknown fuel: {plants}.",
+                plants=listed(unknown, 4),
+            )
+        )
+    found = {name: codes.map(known[name]).fillna(codes if name == "agent" else "") for name in lacking}
+    names = known["name"][known["name"].ne("") & ~known["name"].duplicated(keep=False)]
+    return frame.assign(**found, plant=codes.map(names).fillna(codes))
 
 
 def _parse(path: Path, options: ReadOptions) -> Parsed:
@@ -107,7 +156,22 @@ def _parse(path: Path, options: ReadOptions) -> Parsed:
         if path.suffix.lower() in (".csv", ".xls", ".xlsx"):
             raise
         return []
-    return [table for grid in sheets if (table := _read_sheet(grid, options))]
+    return [table for grid in sheets if (table := _read_list(grid, options) or _read_sheet(grid, options))]
+
+
+def _read_list(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, list[str]] | None:
+    for at, row in enumerate(grid.rows[:10]):
+        if all(name in row for name in _IN_LIST.values()):
+            body = Body.under(grid, at, options)
+            columns = {name: _texts(body, row.index(heading)) for name, heading in _IN_LIST.items()}
+            return "plants", pd.DataFrame(columns), []
+    return None
+
+
+def _texts(body: Body, column: int) -> list[str]:
+    cells = body.cells(column)
+    tidy = {cell: " ".join(cell_text(cell).upper().split()) for cell in set(cells)}
+    return [tidy[cell] for cell in cells]
 
 
 def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, list[str]] | None:
@@ -120,41 +184,51 @@ def _read_sheet(grid: Grid, options: ReadOptions) -> tuple[str, pd.DataFrame, li
         return None
     kind = _kind(body, layout, columns)
     if not kind:
-        said = f"{grid.name} was skipped: neither its title nor its name says availability or contract sales."
+        said = Phrase(
+            "{file} was skipped: neither its title nor its name says offers, availability or contract sales.",
+            file=grid.name,
+        )
         return ("", pd.DataFrame(), [said]) if layout.wide else None
-    for name in ("agent", "fuel", "dispatch") if kind == "capacity" else ("agent",):
-        if name not in columns:
-            raise DataError(
-                "{name}: a table of {kind} needs the column '{name2}'.",
-                name=grid.name,
-                kind=KINDS[kind],
-                name2=_NAMES[name][0],
-            )
+    if layout.wide and len(layout.wide) != 24:
+        raise DataError(
+            "{file}: it has {count} columns of hours, and 24 are needed.",
+            file=grid.name,
+            count=len(layout.wide),
+        )
 
     body.check_widths()
     required = (_KEYS[kind][0], "agent", *(["dispatch"] if kind == "capacity" else []))
-    frame = _keys(body, layout.key, columns, required)
-    if kind == "offers":
+    frame = _keys(body, layout.key, columns, [name for name in required if name in columns])
+    if kind == "offers" and layout.wide:
+        hours = pd.DataFrame({at: _hourly_offers(body, at) for at in layout.wide.values()})
+        frame["offer_cop_kwh"] = hours.median(axis=1)
+        if count := int((hours.max(axis=1) > hours.min(axis=1)).sum()):
+            said = Plural(
+                "{file}: {n:,} offer changes within its day, and takes its median hour.",
+                "{file}: {n:,} offers change within their day, and take their median hour.",
+                file=grid.name,
+                n=count,
+            )
+            return kind, frame, [*body.notes, said]
+    elif kind == "offers":
         prices = [at for name in _OFFERS if (at := body.find(name)) is not None]
         offers = [_checked(body, at, convert(body, at, "offer_cop_kwh"), _DEAREST_COP_KWH) for at in prices]
         frame["offer_cop_kwh"] = pd.DataFrame(np.column_stack(offers)).bfill(axis=1)[0]
         if count := int(frame["offer_cop_kwh"].count() - np.isfinite(offers[0]).sum()):
-            column = body.headers[prices[0]].text
-            said = f"{grid.name}: {count:,} empty cells of '{column}' take the plant's other offer."
+            said = Plural(
+                "{file}: {n:,} empty cell of '{column}' takes the plant's other offer.",
+                "{file}: {n:,} empty cells of '{column}' take the plant's other offer.",
+                file=grid.name,
+                n=count,
+                column=body.headers[prices[0]].text,
+            )
             return kind, frame, [*body.notes, said]
     elif kind == "capacity":
         at = body.find(*_CAPACITY)
         assert at is not None
         frame["capacity_mw"] = np.nan_to_num(_power_mw(body, at))
-        frame["central"] = ~frame.pop("dispatch").str.startswith("NO")
     else:
         first = first_hour(body, layout)
-        if len(layout.wide) != 24:
-            raise DataError(
-                "{name}: it has {count} columns of hours, and 24 are needed.",
-                name=grid.name,
-                count=len(layout.wide),
-            )
         # XM leaves an hour empty when there was nothing in it.
         for hour, at in layout.wide.items():
             frame[HOURS[hour - first]] = np.nan_to_num(_power_mw(body, at))
@@ -170,6 +244,8 @@ def _kind(body: Body, layout: Layout, columns: dict[str, int]) -> str:
     for text in (plain(body.title), plain(body.grid.name)):
         if "plant" in columns and ("disponibilidad" in text or "availability" in text):
             return "availability"
+        if "plant" in columns and "precio" in text and "oferta" in text:
+            return "offers"
         sales = ("venta" in text and "contrato" in text) or ("sales" in text and "contract" in text)
         if "plant" not in columns and sales:
             return "contracts"
@@ -186,19 +262,29 @@ def _keys(body: Body, date_column: int, columns: dict[str, int], required: Seque
         label = body.label(position)
         is_alone = sum(bool(cell_text(cell)) for cell in body.rows[position]) == 1
         if not (is_summary(label) or (is_alone and is_remark(label))):
-            raise body.error(position, date_column, f"{body.shown(position, date_column)} is not a date.")
+            raise body.error(
+                position, date_column, Phrase("{cell} is not a date.", cell=body.shown(position, date_column))
+            )
     days = days[body.leave_out(undated)]
     frame = pd.DataFrame(
         {"row": body.row_numbers, "day": days.astype("datetime64[D]").astype("datetime64[s]")}
     )
     for name, at in columns.items():
-        cells = body.cells(at)
-        tidy = {cell: " ".join(cell_text(cell).upper().split()) for cell in set(cells)}
-        frame[name] = [tidy[cell] for cell in cells]
+        frame[name] = _texts(body, at)
     for name in required:
         if (empty := np.flatnonzero(frame[name] == "")).size:
-            raise body.error(empty[0], columns[name], "the value is missing.")
+            raise body.error(empty[0], columns[name], Phrase("the value is missing."))
     return frame
+
+
+def _hourly_offers(body: Body, column: int) -> np.ndarray:
+    values, unit = body.numbers(column)
+    unit = unit or body.title_unit("COP/kWh") or split_unit(body.grid.name)[1]
+    if unit is None or unit.base != "COP/kWh":
+        raise DataError(
+            "{file}: offers by hour need a title that states their unit, COP/kWh.", file=body.grid.name
+        )
+    return _checked(body, column, unit.to_base(values), _DEAREST_COP_KWH)
 
 
 def _power_mw(body: Body, column: int) -> np.ndarray:
@@ -213,8 +299,10 @@ def _power_mw(body: Body, column: int) -> np.ndarray:
 
 def _checked(body: Body, column: int, values: np.ndarray, most: float) -> np.ndarray:
     if (wrong := np.flatnonzero((values < 0) | (values > most))).size:
-        cause = "is negative" if values[wrong[0]] < 0 else "is too large for its unit"
-        raise body.error(wrong[0], column, f"{body.shown(wrong[0], column)} {cause}.")
+        cell = body.shown(wrong[0], column)
+        if values[wrong[0]] < 0:
+            raise body.error(wrong[0], column, Phrase("{cell} is negative.", cell=cell))
+        raise body.error(wrong[0], column, Phrase("{cell} is too large for its unit.", cell=cell))
     return values
 
 
@@ -226,13 +314,13 @@ def _without_repeats(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     if len(clashes):
         first, second = clashes.iloc[0], clashes.iloc[1]
         raise DataError(
-            "{file}, row {row} and {file2}, row {row2} give different values for {first} on {day:%Y-%m-%d}. "
-            "Delete the one that is wrong.",
+            "{file}, row {row} and {other_file}, row {other_row} give different values for {name} on "
+            "{day:%Y-%m-%d}. Give only one of them.",
             file=first["file"],
             row=first["row"],
-            file2=second["file"],
-            row2=second["row"],
-            first=first[keys[1]],
+            other_file=second["file"],
+            other_row=second["row"],
+            name=first[keys[1]],
             day=first["day"],
         )
     return table.sort_values(keys, ignore_index=True)

@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
+from energia_base.errors import DataError
+from energia_base.text import Phrase
+from resources.downloads.settings import Addresses
 from resources.downloads.source import Row, Source, day_of, number
 
 if TYPE_CHECKING:
@@ -21,11 +24,13 @@ _SEASONS = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON"
 def _trm_page(text: str) -> tuple[int, list[Row]]:
     records, rows = json.loads(text), []
     if not isinstance(records, list):
-        raise TypeError("not a list of records")
+        raise DataError("it is not a list of records")
+    if records and not any("valor" in record for record in records):
+        raise DataError("it has no field {name}", name="valor")
     for record in records:
         first, last = day_of(record["vigenciadesde"]), day_of(record["vigenciahasta"])
         if not 0 <= (last - first).days <= 31:
-            raise ValueError(f"a rate valid from {first} to {last}")
+            raise DataError("a rate is valid from {first} to {last}", first=first, last=last)
         rows += [
             [str(first + timedelta(n)), number(record.get("valor"))] for n in range((last - first).days + 1)
         ]
@@ -54,7 +59,7 @@ def _trm(client: Client, first: date, last: date) -> Iterator[list[Row]]:
 def _ppi_rows(text: str) -> list[Row]:
     names, *lines = (line for line in csv.reader(text.splitlines()) if line)
     if names[0].lower() not in ("observation_date", "date") or names[1:] != [PPI_ID]:
-        raise ValueError(f"its columns are not the date and {PPI_ID}")
+        raise DataError("its columns are not {names}", names=f"observation_date, {PPI_ID}")
     return [[f"{day_of(day):%Y-%m}", number(value)] for day, value in lines]
 
 
@@ -65,7 +70,7 @@ def _ppi(client: Client, first: date, last: date) -> Iterator[list[Row]]:
 def _oni_rows(text: str) -> list[Row]:
     names, *lines = (line.split() for line in text.splitlines() if line.strip())
     if names != ["SEAS", "YR", "TOTAL", "ANOM"]:
-        raise ValueError("its columns are not SEAS YR TOTAL ANOM")
+        raise DataError("its columns are not {names}", names="SEAS, YR, TOTAL, ANOM")
     return [
         [f"{date(int(year), _SEASONS.index(season) + 1, 1):%Y-%m}", number(anomaly)]
         for season, year, _, anomaly in lines
@@ -76,10 +81,30 @@ def _oni(client: Client, first: date, last: date) -> Iterator[list[Row]]:
     yield client.ask(client.connection.addresses.oni, _oni_rows)
 
 
+def _by_hand(address: str) -> Phrase:
+    return Phrase(
+        "You can instead open {address} in a browser, and save the file in the same folder.", address=address
+    )
+
+
 SOURCES = (
     Source("trm", "datos.gov.co", ("timestamp", "trm_cop_usd"), _trm, days_per_request=36_600, title="TRM"),
     Source(
-        "ppi", "FRED", ("timestamp", PPI_ID), _ppi, "month", title="US producer prices, capital equipment"
+        "ppi",
+        "FRED",
+        ("timestamp", PPI_ID),
+        _ppi,
+        "month",
+        title="US producer prices, capital equipment",
+        by_hand=_by_hand(f"{Addresses.ppi}?id={PPI_ID}"),
     ),
-    Source("oni", "NOAA", ("timestamp", "oni"), _oni, "month", title="Oceanic Niño Index"),
+    Source(
+        "oni",
+        "NOAA",
+        ("timestamp", "oni"),
+        _oni,
+        "month",
+        title="Oceanic Niño Index",
+        by_hand=_by_hand(Addresses.oni),
+    ),
 )

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase, joined
 from resources.downloads import macro, weather, xm
 from resources.downloads.settings import Connection
 from resources.downloads.source import Source
@@ -21,6 +22,22 @@ if TYPE_CHECKING:
 
 REVISED_DAYS = 10
 Span = tuple[date, date]
+# All that `auction market dispatch` and `auction market impact` read.
+_MARKET = (
+    *("offers", "availability", "capacity", "plants", "contracts"),
+    *("spot", "demand", "cere", "trm", "inflow_energy", "stored_energy"),
+)
+NO_SERVICE = {
+    "ipp": Phrase(
+        "Colombia's producer price index (IPP), which a run in pesos needs, has no service. Save DANE's monthly "
+        "series 'oferta interna' (dane.gov.co, Índice de precios del productor) in the same folder, as a table "
+        "with the columns fecha and ipp."
+    ),
+    "hydro_generation": Phrase(
+        "Generation by technology, which `auction complementarity` uses, is not downloaded. Export it from "
+        "sinergox.xm.com.co into the same folder."
+    ),
+}
 
 
 @dataclass
@@ -67,7 +84,7 @@ def fetch(
         raise DataError("{folder} is a file. Give a folder.", folder=folder)
     end = min(end, today)
     stores = [Store(folder, source) for source in _choose(only, site)]
-    plans = [_plan(store, start, end) for store in stores]
+    plans = [_plan(store, start, end, today) for store in stores]
     total, done = sum(map(len, plans)), 0
     outcomes: list[Outcome] = []
     down: dict[str, str] = {}
@@ -88,14 +105,20 @@ def fetch(
                     _download(client, store, span, today)
                     outcome.requests += 1
                 except ServiceError as error:
-                    outcome.error = str(error)
+                    outcome.error = (
+                        joined([str(error), source.by_hand], " ") if source.by_hand else str(error)
+                    )
                     if isinstance(error, Unreachable):
-                        down[source.service] = outcome.error
+                        down[source.service] = str(error)
             if source.step != "list":
-                outcome.missing = runs(set(days_between(start, end)) - store.survey(start, end)[0])
+                outcome.missing = runs(
+                    set(days_between(max(start, source.begins), end)) - store.survey(start, end)[0]
+                )
             outcomes.append(outcome)
     if progress:
         progress(total, total)
+    if notify and not only:
+        notify(NO_SERVICE["ipp"])
     return outcomes
 
 
@@ -104,28 +127,36 @@ def _choose(only: Sequence[str] | None, site: tuple[float, float] | None) -> lis
     if not only:
         return usual
     known = {source.name: source for source in [*usual, *xm.BY_PLANT]}
+    only = [each for name in only for each in (_MARKET if name == "market" else [name])]
     for name in only:
+        if name in NO_SERVICE:
+            raise DataError(NO_SERVICE[name])
         if name in ("solar", "wind") and not site:
             raise DataError("The series {name} needs a site: give --latitude and --longitude.", name=name)
         if name not in known:
             raise DataError(
-                "Unknown series {name}. Choose from: {value}.",
+                "Unknown series {name}. Choose from: {names}.",
                 name=repr(name),
-                value=", ".join({**known, "solar": 0, "wind": 0}),
+                names=", ".join(dict.fromkeys([*known, "solar", "wind", "market"])),
             )
     return [known[name] for name in dict.fromkeys(only)]
 
 
-def _plan(store: Store, start: date, end: date) -> list[Span]:
+def _plan(store: Store, start: date, end: date, today: date) -> list[Span]:
     """The spans to ask for, each within the service's limit."""
     source = store.source
+    if source.arrives_partial:
+        # A partial day shows only beside whole ones.
+        start = (
+            min(start, today - timedelta(2 * REVISED_DAYS)) if (today - end).days <= REVISED_DAYS else start
+        )
     final = store.survey(start, end)[1]  # also refuses, before any request, a file that is not ours
     if source.days_per_request is None:
         return [(start, end)]
     if source.step == "month":
         start, end = start.replace(day=1), days_of_month(end)[-1]
     spans = []
-    for first, last in runs(set(days_between(max(start, source.earliest), end)) - final):
+    for first, last in runs(set(days_between(max(start, source.earliest, source.begins), end)) - final):
         while first <= last:
             following = first + timedelta(source.days_per_request)
             following = following.replace(day=1) if source.step == "month" else following

@@ -26,8 +26,8 @@ class Addresses:
                 is_valid = False
             if not is_valid or not address.isprintable():
                 raise DataError(
-                    "--{replace}-url must be an http or https address: {address}.",
-                    replace=name.replace("_", "-"),
+                    "--{name}-url must be an http or https address: {address}.",
+                    name=name.replace("_", "-"),
                     address=repr(address),
                 )
 

@@ -20,6 +20,7 @@ class Source:
 
     The first of `columns` is an ISO time, and the first `keys` of them identify a row. A source with no
     `days_per_request` is one table, downloaded whole every time because its past is revised.
+    The service has nothing before `earliest`. Before `begins` the series did not exist, which is no gap.
     """
 
     name: str
@@ -33,6 +34,9 @@ class Source:
     earliest: date = date.min
     site: dict[str, float] = field(default_factory=dict)
     notice: str = ""
+    begins: date = date.min
+    arrives_partial: bool = False  # its newest days come at a fraction of their value
+    by_hand: str = ""  # another way to get it, told when the service fails
 
 
 def number(value: Any) -> float | None:

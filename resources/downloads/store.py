@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import fmean, median
 
 from energia_base.errors import DataError
 from energia_base.saving import check_writable, replacing
@@ -18,6 +19,8 @@ from resources.files.limits import FORMAT_VERSION
 
 _MARK = "# energia-media download: format_version = "
 _FINAL = "# final:"
+# A partial day of demand comes at about a quarter of the days before it; a holiday, at over three quarters.
+_PARTIAL_SHARE, _DAYS_COMPARED = 0.5, 28
 
 
 def days_between(first: date, last: date) -> list[date]:
@@ -80,12 +83,23 @@ class Store:
                 by_path[self._path(row[0][:4])].append(row)
         for path, fresh in by_path.items():
             file = self._load(path)
+            if self.source.arrives_partial:
+                fresh = self._without_partial_days(file, fresh)
             for row in fresh:
                 old = file.rows.get(tuple(row[:keys]), row)
                 file.rows[tuple(row[:keys])] = [a if b is None else b for a, b in zip(old, row, strict=True)]
             if self.source.days_per_request:
                 file.final |= {day for day in self._complete_days(fresh) if day <= final_until}
-            self._save(file)
+            if file.rows:
+                self._save(file)
+
+    def _without_partial_days(self, file: _File, fresh: list[Row]) -> list[Row]:
+        """Also takes out of `file` the partial days that an earlier release stored."""
+        before = list(self._load(self._path(int(fresh[0][0][:4]) - 1)).rows.values())
+        stale = _partial_days([*before, *file.rows.values()])
+        file.rows = {key: row for key, row in file.rows.items() if key[0][:10] not in stale}
+        partial = _partial_days([*before, *file.rows.values(), *fresh])
+        return [row for row in fresh if row[0][:10] not in partial]
 
     def _complete_days(self, rows: Iterable[Row]) -> set[date]:
         source = self.source
@@ -140,7 +154,7 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise DataError(
-                "Cannot create the folder {folder}: {strerror}.", folder=self.folder, strerror=error.strerror
+                "Cannot create the folder {folder}: {cause}.", folder=self.folder, cause=error.strerror
             ) from None
         with (
             replacing(file.path) as temporary,
@@ -150,6 +164,21 @@ class Store:
             writer = csv.writer(stream, lineterminator="\n")
             writer.writerow(source.columns)
             writer.writerows(map(_cell, file.rows[key]) for key in sorted(file.rows))
+
+
+def _partial_days(rows: list[Row]) -> set[str]:
+    """Days far below the sound ones before them. Of two rows for one hour, the later counts."""
+    by_day = defaultdict(list)
+    for stamp, value in {row[0]: row[1] for row in rows if row[1] is not None}.items():
+        by_day[stamp[:10]].append(value)
+    sound: list[float] = []
+    partial = set()
+    for day in sorted(by_day):
+        if sound and fmean(by_day[day]) < _PARTIAL_SHARE * median(sound[-_DAYS_COMPARED:]):
+            partial.add(day)
+        else:
+            sound.append(fmean(by_day[day]))
+    return partial
 
 
 def _cell(value: object) -> object:

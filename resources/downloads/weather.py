@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase
 from resources.downloads.source import Row, Source, number
 from resources.files.units import parse_unit
 
@@ -22,7 +23,9 @@ _POWER = {
     "T2M": "temp_air (°C)",
 }
 _WIND = "wind_speed_100m"
-_NOTICE = "Open-Meteo is rate-limited, and free only for non-commercial use: see its terms at open-meteo.com."
+_NOTICE = Phrase(
+    "Open-Meteo is rate-limited, and free only for non-commercial use: see its terms at open-meteo.com."
+)
 
 
 def _colombian(utc: datetime) -> str:
@@ -37,11 +40,13 @@ def _last_utc_day(last: date) -> date:
 def _solar_rows(text: str) -> list[Row]:
     reply = json.loads(text)
     if reply["header"].get("time_standard", "UTC").upper() != "UTC":
-        raise ValueError("its times are not UTC")
+        raise DataError("its times are not UTC")
     missing, columns = number(reply["header"]["fill_value"]), reply["properties"]["parameter"]
+    if lacking := [name for name in _POWER if name not in columns]:
+        raise DataError("it has no field {name}", name=lacking[0])
     rows = []
     for stamp in sorted({stamp for column in columns.values() for stamp in column}):
-        values = [number(columns.get(name, {}).get(stamp)) for name in _POWER]
+        values = [number(columns[name].get(stamp)) for name in _POWER]
         rows.append(
             [_colombian(datetime.strptime(stamp, "%Y%m%d%H")), *(None if v == missing else v for v in values)]
         )
@@ -65,7 +70,7 @@ def _wind_rows(text: str) -> list[Row]:
     reply = json.loads(text)
     unit = parse_unit(reply.get("hourly_units", {}).get(_WIND, "m/s"))
     if unit is None or unit.base != "m/s":
-        raise ValueError("its wind is in an unknown unit")
+        raise DataError("its wind is in an unknown unit")
     offset = timedelta(seconds=reply.get("utc_offset_seconds", 0))
     speeds = map(number, reply["hourly"][_WIND])
     return [
@@ -84,7 +89,7 @@ def _wind(site: dict[str, float], client: Client, first: date, last: date) -> It
         "wind_speed_unit": "ms",
         "timezone": "GMT",
     }
-    yield client.ask(client.connection.addresses.open_meteo, _wind_rows, query=query)
+    yield client.ask(client.connection.addresses.open_meteo, _wind_rows, query=query, busy_seconds=60)
 
 
 def sources(latitude: float, longitude: float) -> tuple[Source, Source]:

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from energia_base.errors import DataError, InputError
+from energia_base.text import Phrase, joined
 from energia_media.cli.job import Progress, Result, job
 from energia_media.cli.options import (
     LATITUDE_HELP,
@@ -55,9 +56,10 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAMES",
-            help="Only these: spot, cere, scarcity_price, demand, total_generation, inflow_energy, "
-            "stored_energy, inflow_flow, trm, ppi, oni, solar, wind. On request only: offers, availability, "
-            "plant_generation, plants.",
+            help="Only these: spot, cere, mc, scarcity_price, scarcity_activation_price, scarcity_lower_price, "
+            "scarcity_upper_price, demand, total_generation, inflow_energy, inflow_mean_energy, stored_energy, "
+            "inflow_flow, trm, ppi, oni, solar, wind. On request only: offers, availability, capacity, contracts, "
+            "plant_generation, plants, or market for all that `auction market` reads.",
         ),
     ] = None,
     latitude: Annotated[float | None, typer.Option(metavar="DEGREES", help=LATITUDE_HELP)] = None,
@@ -105,13 +107,12 @@ def command(
 
 def _require_all(outcomes: Sequence[Any]) -> None:
     if failed := [outcome for outcome in outcomes if outcome.error]:
-        abroad = " XM cannot be reached from some countries." * any(
-            "reach" in o.error and o.service == "XM" for o in failed
-        )
+        causes = list(dict.fromkeys(outcome.error for outcome in failed))[:3]
+        if any("reach" in outcome.error and outcome.service == "XM" for outcome in failed):
+            causes.append(Phrase("XM cannot be reached from some countries."))
         raise DataError(
-            "Not downloaded in full: {failed}. {error}{abroad} What arrived is saved: run the same command "
+            "Not downloaded in full: {failed}. {causes} What arrived is saved: run the same command "
             "again to resume.",
             failed=", ".join(outcome.name for outcome in failed),
-            error=failed[0].error,
-            abroad=abroad,
+            causes=joined(causes, " "),
         )

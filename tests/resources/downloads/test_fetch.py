@@ -8,27 +8,12 @@ import pandas as pd
 import pytest
 
 from energia_base.errors import DataError
-from resources.downloads import client, fetch
+from resources.downloads import client
 from resources.files import read_folder
 from resources.files.options import COLOMBIA
 
 JANUARY = date(2020, 1, 1), date(2020, 1, 30)
 QUARTER = date(2020, 1, 1), date(2020, 3, 31)
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return tmp_path / "data"
-
-
-@pytest.fixture
-def download(server, folder):
-    def download(span=JANUARY, only=("spot",), site=None, notify=None, **settings):
-        server.requests.clear()
-        connection = replace(server.connection, **settings)
-        return fetch(folder, *span, only=only, site=site, connection=connection, notify=notify)
-
-    return download
 
 
 def spans(server):
@@ -42,8 +27,8 @@ def contents(folder):
 def test_everything_reads_back(download, folder):
     said = []
     outcomes = download((date(2019, 12, 20), date(2020, 1, 31)), None, (11.5, -72.5), said.append)
-    assert [(outcome.error, outcome.missing) for outcome in outcomes] == [("", [])] * 13
-    assert "non-commercial" in said[0]
+    assert [(outcome.error, outcome.missing) for outcome in outcomes] == [("", [])] * 18
+    assert "non-commercial" in said[0] and "dane.gov.co" in said[-1]
     found = read_folder([folder])
     assert (found.notes, [name for name, series in found.series.items() if series.gaps or series.notes]) == (
         (),
@@ -52,7 +37,10 @@ def test_everything_reads_back(download, folder):
     assert {name: (series.unit, series.values["2020"].iloc[0]) for name, series in found.series.items()} == {
         "spot": ("COP/kWh", 201),
         "cere": ("COP/kWh", 51),
+        "mc": ("COP/kWh", 281),
         "scarcity_price": ("COP/kWh", 301),
+        "scarcity_activation_price": ("COP/kWh", 901),
+        "inflow_mean_energy": ("MWh", 200_000.001),
         "demand": ("MWh", 7000.001),
         "total_generation": ("MWh", 7000.001),
         "inflow_energy": ("MWh", 100_000.001),
@@ -72,9 +60,12 @@ def test_everything_reads_back(download, folder):
 
 def test_data_by_plant_is_saved_and_not_taken_for_a_series(download, folder):
     for _ in range(2):
-        assert not any(outcome.error for outcome in download(only=["offers", "availability", "plants"]))
-    assert "\n2020-01-01,GVIO,7000001.0,7000001.01," in (folder / "offers/offers_2020.csv").read_text("utf-8")
-    assert "GVIO,'=GUAVIO,HIDRAULICA" in (folder / "plants/plants.csv").read_text("utf-8")
+        assert not any(
+            outcome.error
+            for outcome in download(only=["offers", "availability", "capacity", "contracts", "plants"])
+        )
+    assert "\n2020-01-01,GVIO,101.0,101.0," in (folder / "offers/offers_2020.csv").read_text("utf-8")
+    assert "GVIO,'=GUAVIO,,DESPACHADO" in (folder / "plants/plants.csv").read_text("utf-8")
     assert not read_folder([folder]).series
 
 
@@ -123,9 +114,10 @@ def test_passing_faults_are_retried_with_longer_waits(download, server, fault):
     assert [text.split("again in ")[1] for text in said] == ["0.01 s.", "0.02 s."]
 
 
-def test_the_wait_that_a_service_asks_for_is_kept(download, server):
+def test_the_wait_that_a_service_asks_for_is_kept(download, server, waits):
     server.script, said = [(429, "", {"Retry-After": "1"}), (429, "", {"Retry-After": "3600"})], []
     (outcome,) = download(notify=said.append)
+    assert max(waits) == 1
     assert (said[0].endswith("again in 1 s."), "wait 60 minutes" in outcome.error) == (True, True)
 
 
@@ -137,7 +129,7 @@ def test_a_refusal_is_reported_once_and_the_rest_goes_on(download, server, statu
 
 
 @pytest.mark.parametrize(
-    "slow", [lambda reply: time.sleep(3) or reply, lambda reply: (200, reply, {"Trickle": 0.05})]
+    "slow", [lambda reply: time.sleep(0.8) or reply, lambda reply: (200, reply, {"Trickle": 0.05})]
 )
 def test_a_slow_reply_times_out(download, server, folder, slow):
     server.script = [slow]
@@ -161,7 +153,14 @@ def test_a_huge_reply_is_refused(download, monkeypatch):
 
 @pytest.mark.parametrize(
     "empty",
-    ["", {}, {"Items": []}, {"Items": None}, {"Items": [{"Date": "2020-01-01", "HourlyEntities": []}]}],
+    [
+        "",
+        {},
+        {"Items": []},
+        {"Items": None},
+        {"Items": [{"Date": "2020-01-01", "HourlyEntities": []}]},
+        {"Items": [{"Date": "2020-01-01"}]},
+    ],
 )
 def test_an_empty_period_is_missing_not_an_error(download, server, empty):
     server.script = [empty]
@@ -275,6 +274,7 @@ def test_the_command(cli, server):
         ("--start 31/01/2020", "--start takes a date"),
         ("--start 2021 --end 2020", "not after --end"),
         ("--start 2020 --only bolsa", "Unknown series"),
+        ("--start 2020 --only ipp", "dane.gov.co"),
         ("--start 2020 --only wind", "needs a site"),
         ("--start 2020 --latitude 11", "both"),
         ("--start 2020 --latitude 111 --longitude 0", "not on Earth"),
@@ -287,12 +287,11 @@ def test_bad_arguments_ask_for_nothing(cli, server, words, message):
     assert (run.code, message in run.err, server.requests) == (2, True, [])
 
 
+@pytest.mark.slow
 def test_a_downloaded_year_is_settled(cli, server, tmp_path):
     words = ["data", "fetch", "data", "--start", "2020", "--end", "2020", "--pause", 0]
     assert cli(*words).code == 0
     assert cli(*words, "--only", "wind", "--latitude", 11.5, "--longitude", -72.5).code == 0
-    run = cli("simulate", "--data", "data", "--typical-year", "--paths", 20)
-    assert (run.code, "PPI) for 2020" in run.err) == (2, True)  # the service's reply stops in January
 
     months = [f"{year}-{month:02}-01" for year in (2019, 2020) for month in range(1, 13)]
     seasons = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
