@@ -8,15 +8,20 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 from market.network.grid import Grid
+from market.network.model import SLOPE
 from market.network.result import Dispatch
 
 MAX_AC_CELLS = 200_000  # distinct periods x buses
-NEEDS_EXTRA = "The AC flow needs the extra `network`: pip install 'energia-media[network]'."
+NEEDS_EXTRA = Phrase(
+    "The AC flow and MATPOWER files need the extra `network`: pip install PYPOWER matpowercaseframes"
+)
 
 
 def ac_available() -> bool:
@@ -50,22 +55,39 @@ def fill_ac(result: Dispatch, grid: Grid, advance: Callable[[int, int], None] | 
             advance(row, count)
         if row in result.failures:
             continue
-        solved = _optimise(result, grid, order, row)
+        steps = _steps(result, grid, order, row)
+        solved = _optimise(result, grid, steps, row)
         if solved is None:
-            result.failures[row] = (
+            result.failures[row] = Phrase(
                 "the AC flow did not converge; voltage, reactive or line limits may be too tight"
             )
             continue
         prices, branch = solved["bus"][:, LAM_P], solved["branch"]
         result.price_usd_mwh[row, grid.buses] = prices
         result.losses_usd_mwh[row, grid.buses] = prices[grid.reference] * (_delivery(solved, grid) - 1)
-        result.output_mw[row, grid.units[order]] = solved["gen"][:, PG]
+        below_mw = steps.groupby("generator")["max_mw"].cumsum() - steps["max_mw"]
+        output = solved["gen"][steps["generator"], PG] - below_mw
+        result.output_mw[row, grid.units[order]] = output.clip(steps["min_mw"], steps["max_mw"])
         result.flow_mw[row, grid.lines], result.delivered_mw[row, grid.lines] = branch[:, PF], -branch[:, PT]
         apparent = np.maximum(np.hypot(branch[:, PF], branch[:, QF]), np.hypot(branch[:, PT], branch[:, QT]))
         result.loading[row, grid.lines] = apparent / limits
 
 
-def _optimise(result: Dispatch, grid: Grid, order: np.ndarray, row: int) -> dict[str, Any] | None:
+def _steps(result: Dispatch, grid: Grid, order: np.ndarray, row: int) -> pd.DataFrame:
+    """The period's offers, each with its `generator`. The steps of an unchanged quadratic cost share one,
+    since PYPOWER takes the curve itself, exactly and far faster."""
+    offers = grid.units[order]
+    usual = result.network.units.iloc[offers]
+    now = {name: getattr(result.periods, name)[row, offers] for name in ("min_mw", "max_mw", "price_usd_mwh")}
+    on_curve = (usual[SLOPE] > 0) & (usual[list(now)] == np.column_stack(list(now.values()))).all(axis=1)
+    curved = on_curve.groupby(usual["unit"]).transform("all")
+    starts = ~curved | (usual["unit"] != usual["unit"].shift())
+    return usual.assign(
+        **now, at=grid.unit_bus[order], slope=usual[SLOPE] * curved, generator=starts.cumsum() - 1
+    )
+
+
+def _optimise(result: Dispatch, grid: Grid, steps: pd.DataFrame, row: int) -> dict[str, Any] | None:
     from pypower.opf import opf
     from pypower.ppoption import ppoption
 
@@ -74,20 +96,20 @@ def _optimise(result: Dispatch, grid: Grid, order: np.ndarray, row: int) -> dict
         options = ppoption(VERBOSE=0, OUT_ALL=0, PDIPM_GRADTOL=tolerance, PDIPM_COMPTOL=tolerance)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # a diverging flow overflows, and is reported as a failure
-            solved = opf(_case(result, grid, order, row), options)
+            solved = opf(_case(result, grid, steps, row), options)
         if solved["success"]:
             return dict(solved)
     return None
 
 
-def _case(result: Dispatch, grid: Grid, order: np.ndarray, row: int) -> dict[str, Any]:
+def _case(result: Dispatch, grid: Grid, steps: pd.DataFrame, row: int) -> dict[str, Any]:
     """One period as a PYPOWER case, with buses numbered from zero."""
     from pypower import idx_brch as br
     from pypower import idx_bus as bu
     from pypower import idx_gen as ge
 
-    network, periods, offers = result.network, result.periods, grid.units[order]
-    buses, lines, units = network.buses.iloc[grid.buses], network.lines.iloc[grid.lines], network.units
+    network, periods = result.network, result.periods
+    buses, lines = network.buses.iloc[grid.buses], network.lines.iloc[grid.lines]
 
     bus = np.zeros((len(buses), bu.VMIN + 1))
     bus[:, bu.BUS_I] = np.arange(len(buses))
@@ -102,15 +124,17 @@ def _case(result: Dispatch, grid: Grid, order: np.ndarray, row: int) -> dict[str
         ["shunt_mw", "shunt_mvar", "min_voltage_pu", "max_voltage_pu"]
     ]
 
-    gen = np.zeros((len(offers), ge.APF + 1))
-    gen[:, ge.GEN_BUS] = grid.unit_bus[order]
+    first = steps.drop_duplicates("generator")
+    gen = np.zeros((len(first), ge.APF + 1))
+    gen[:, ge.GEN_BUS] = first["at"]
     gen[:, [ge.VG, ge.MBASE, ge.GEN_STATUS]] = 1, network.base_mva, 1
-    gen[:, [ge.QMIN, ge.QMAX]] = units[["min_mvar", "max_mvar"]].iloc[offers]
-    gen[:, ge.PMIN], gen[:, ge.PMAX] = periods.min_mw[row, offers], periods.max_mw[row, offers]
+    limits = steps.groupby("generator")[["min_mvar", "max_mvar", "min_mw", "max_mw"]].sum()
+    gen[:, [ge.QMIN, ge.QMAX, ge.PMIN, ge.PMAX]] = limits
     # PYPOWER takes a unit that can only consume for a load with a fixed power factor, and then refuses it.
     gen[(gen[:, ge.PMIN] < 0) & (gen[:, ge.PMAX] == 0), ge.PMAX] = 1e-9
-    cost = np.tile([2.0, 0, 0, 2, 0, 0], (len(offers), 1))  # a polynomial of two terms
-    cost[:, 4] = periods.price_usd_mwh[row, offers]
+    cost = np.tile([2.0, 0, 0, 3, 0, 0, 0], (len(first), 1))  # a polynomial of three terms
+    cost[:, 4] = first["slope"] / 2
+    cost[:, 5] = first["price_usd_mwh"] - first["slope"] * (first["min_mw"] + first["max_mw"]) / 2
 
     branch = np.zeros((len(lines), br.ANGMAX + 1))
     branch[:, br.F_BUS], branch[:, br.T_BUS] = grid.start, grid.end

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase, joined
 
 MAX_BUSES = 5_000
 MAX_CELLS = 20_000_000  # periods x (buses + lines + offers)
@@ -34,6 +35,7 @@ LINE_DEFAULTS: dict[str, Any] = {
     "tap_ratio": 1.0,
     "shift_deg": 0.0,
 }
+SLOPE = "slope_usd_mwh_per_mw"  # of the quadratic cost that a step was cut from
 UNIT_DEFAULTS: dict[str, Any] = {
     "block": "",
     "min_mw": 0.0,
@@ -41,6 +43,7 @@ UNIT_DEFAULTS: dict[str, Any] = {
     "reserve_price_usd_mwh": 0.0,
     "min_mvar": -9999.0,
     "max_mvar": 9999.0,
+    SLOPE: 0.0,
 }
 OFFER_COLUMNS = ("min_mw", "max_mw", "price_usd_mwh", "reserve_max_mw", "reserve_price_usd_mwh")
 
@@ -92,7 +95,7 @@ class Network:
         try:
             return np.array([row[bus_label(label)] for label in labels], dtype=int)
         except KeyError as error:
-            raise MarketError("The network has no bus {arg}.", arg=error.args[0]) from None
+            raise MarketError("The network has no bus {bus}.", bus=error.args[0]) from None
 
     def periods(self, names: Sequence[str] = ("base",), *, reserve_mw: float = 0.0) -> Periods:
         """The network's own demand and offers, repeated for each name, as arrays that may be edited."""
@@ -128,9 +131,9 @@ class Network:
                 )
             if found.sum() > 1:
                 raise MarketError(
-                    "{outage} has several circuits. Name one: {name}.",
+                    "{outage} has several circuits. Name one: {names}.",
                     outage=outage,
-                    name=listed(names[found]),
+                    names=listed(names[found]),
                 )
             out |= found.to_numpy()
         return replace(self, lines=self.lines[~out].reset_index(drop=True))
@@ -169,7 +172,7 @@ def make_network(
     reference = buses["bus"].iloc[0] if reference_bus is None else bus_label(reference_bus)
     network = Network(buses, lines, units, reference, float(base_mva))
     network.positions([reference])
-    check_periods(network, network.periods(["the network's own offers"]))
+    check_periods(network, network.periods([Phrase("the network's own offers")]))
     return network
 
 
@@ -197,24 +200,27 @@ def check_periods(network: Network, periods: Periods) -> None:
     if (periods.reserve_mw < 0).any():
         raise MarketError("The reserve requirement cannot be negative.")
     for bad, cause in (
-        (periods.min_mw > periods.max_mw, "has min_mw above max_mw"),
-        (periods.reserve_max_mw < 0, "offers a negative reserve"),
-        (periods.reserve_price_usd_mwh < 0, "has a negative reserve price"),
+        (periods.min_mw > periods.max_mw, Phrase("In {period}, unit {unit} has min_mw above max_mw.")),
+        (periods.reserve_max_mw < 0, Phrase("In {period}, unit {unit} offers a negative reserve.")),
+        (periods.reserve_price_usd_mwh < 0, Phrase("In {period}, unit {unit} has a negative reserve price.")),
     ):
         if bad.any():
             row, unit = np.argwhere(bad)[0]
             raise MarketError(
-                "In {name}, unit {unit} {cause}.",
-                name=periods.names[row],
-                unit=network.units["unit"].iloc[unit],
-                cause=cause,
+                cause.template, period=periods.names[row], unit=network.units["unit"].iloc[unit]
             )
+
+
+def hour_of(stage: str, hour: int) -> Phrase:
+    """A period's name. `stage` is the key that users' tables give it."""
+    return Phrase("{stage}, hour {hour}", stage=stage, hour=hour)
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short when there are many."""
-    texts = [str(name) for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+    texts = [name if isinstance(name, str) else str(name) for name in names]
+    shown = joined(texts[:most])
+    return Phrase("{names} and {n:,} more", names=shown, n=len(texts) - most) if len(texts) > most else shown
 
 
 def _filled(table: pd.DataFrame, name: str, needed: list[str], defaults: Mapping[str, Any]) -> pd.DataFrame:
@@ -248,24 +254,44 @@ def _line_names(lines: pd.DataFrame) -> pd.Series:
 
 def _check(buses: pd.DataFrame, lines: pd.DataFrame, units: pd.DataFrame) -> None:
     known = buses["bus"]
-    bus, line, unit = ("Bus", known), ("Line", lines["line"]), ("Unit", units["unit"])
-    for (kind, names), bad, cause in (
-        (bus, known.duplicated(), "is listed twice"),
+    bus, line, unit = known, lines["line"], units["unit"]
+    for names, bad, cause in (
+        (bus, known.duplicated(), Phrase("Bus {name} is listed twice.")),
         (
             bus,
             buses["min_voltage_pu"] > buses["max_voltage_pu"],
-            "has its voltage limits the wrong way round",
+            Phrase("Bus {name} has its voltage limits the wrong way round."),
         ),
-        (line, ~lines["from_bus"].isin(known) | ~lines["to_bus"].isin(known), "ends at a bus not listed"),
-        (line, lines["from_bus"] == lines["to_bus"], "starts and ends at the same bus"),
-        (line, lines["reactance_pu"] == 0, "has no reactance"),
-        (line, lines["tap_ratio"] <= 0, "needs a tap ratio above zero"),
-        (line, lines["limit_mw"] <= 0, "needs a limit above zero; leave it empty for no limit"),
-        (line, lines["emergency_limit_mw"] <= 0, "needs an emergency limit above zero, or none"),
-        (unit, ~units["bus"].isin(known), "is at a bus not listed"),
-        (unit, units.duplicated(["unit", "block"]), "is listed twice; number its steps in a column block"),
-        (unit, units.groupby("unit")["bus"].transform("nunique") > 1, "has blocks at different buses"),
-        (unit, units["min_mvar"] > units["max_mvar"], "has min_mvar above max_mvar"),
+        (
+            line,
+            ~lines["from_bus"].isin(known) | ~lines["to_bus"].isin(known),
+            Phrase("Line {name} ends at a bus not listed."),
+        ),
+        (line, lines["from_bus"] == lines["to_bus"], Phrase("Line {name} starts and ends at the same bus.")),
+        (line, lines["reactance_pu"] == 0, Phrase("Line {name} has no reactance.")),
+        (line, lines["tap_ratio"] <= 0, Phrase("Line {name} needs a tap ratio above zero.")),
+        (
+            line,
+            lines["limit_mw"] <= 0,
+            Phrase("Line {name} needs a limit above zero; leave it empty for no limit."),
+        ),
+        (
+            line,
+            lines["emergency_limit_mw"] <= 0,
+            Phrase("Line {name} needs an emergency limit above zero, or none."),
+        ),
+        (unit, ~units["bus"].isin(known), Phrase("Unit {name} is at a bus not listed.")),
+        (
+            unit,
+            units.duplicated(["unit", "block"]),
+            Phrase("Unit {name} is listed twice; number its steps in a column block."),
+        ),
+        (
+            unit,
+            units.groupby("unit")["bus"].transform("nunique") > 1,
+            Phrase("Unit {name} has blocks at different buses."),
+        ),
+        (unit, units["min_mvar"] > units["max_mvar"], Phrase("Unit {name} has min_mvar above max_mvar.")),
     ):
         if bad.any():
-            raise MarketError("{kind} {name} {cause}.", kind=kind, name=names[bad].iloc[0], cause=cause)
+            raise MarketError(cause.template, name=names[bad].iloc[0])

@@ -11,14 +11,20 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError, MarketError
+from energia_base.text import Phrase
 from market.network import Network, make_network
-from market.network.model import listed
+from market.network.ac import NEEDS_EXTRA
+from market.network.model import SLOPE, listed
 
-CURVE_STEPS = 10
+# A curved cost becomes steps of at most this height, or as fine as the case's allowance of steps permits.
+STEP_USD_MWH, MOST_STEPS = 0.1, 3_000
+_BLOCKS = 10
 MAX_BYTES = 20_000_000
 _WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 5}
 _REFERENCE, _ISOLATED = 3, 4
 _PIECEWISE, _POLYNOMIAL = 1, 2
+
+Step = tuple[float, float, float]  # minimum, maximum, price
 
 
 def read_matpower(path: Path) -> tuple[Network, list[str]]:
@@ -26,9 +32,7 @@ def read_matpower(path: Path) -> tuple[Network, list[str]]:
     try:
         from matpowercaseframes.reader import parse_file
     except ImportError:
-        raise DataError(
-            "Reading {path} needs the extra `network`: pip install 'energia-media[network]'.", path=path
-        ) from None
+        raise DataError("Cannot read {path}. {advice}", path=path, advice=NEEDS_EXTRA) from None
     text = _statements(path)
     case = {name: _matrix(path, name, parse_file(name, text)) for name in _WIDTHS}
     base = parse_file("baseMVA", text)
@@ -39,7 +43,7 @@ def read_matpower(path: Path) -> tuple[Network, list[str]]:
     except MarketError as error:
         raise DataError("{path}: {error}", path=path, error=str(error)) from None
     if parse_file("dcline", text):
-        notes.append("The case's direct-current links (mpc.dcline) are left out.")
+        notes.append(Phrase("The case's direct-current links (mpc.dcline) are left out."))
     return network, notes
 
 
@@ -54,7 +58,7 @@ def _statements(path: Path) -> str:
             )
         raw = path.read_bytes()
     except OSError as error:
-        raise DataError("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror) from None
+        raise DataError("Cannot read {path}: {cause}.", path=path, cause=error.strerror) from None
     # Only numbers are read, so the code page of the comments does not matter.
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
     text = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", "", "\n".join(text.splitlines()))
@@ -75,12 +79,14 @@ def _statements(path: Path) -> str:
 def _matrix(path: Path, name: str, rows: list[list[Any]] | None) -> np.ndarray:
     if not rows:
         needed = (
-            "Prices need the units' offers." if name == "gencost" else "Is it a MATPOWER case, version 2?"
+            Phrase("Prices need the units' offers.")
+            if name == "gencost"
+            else Phrase("Is it a MATPOWER case, version 2?")
         )
         raise DataError("{path} has no mpc.{name}. {needed}", path=path, name=name, needed=needed)
     width = max(map(len, rows))
     for number, row in enumerate(rows, 1):
-        where = f"{path}, row {number} of mpc.{name}"
+        where = Phrase("{path}, row {row} of mpc.{name}", path=path, row=number, name=name)
         if bad := [cell for cell in row if isinstance(cell, str) or cell != cell]:
             raise DataError("{where}: {bad} is not a number.", where=where, bad=repr(bad[0]))
         needed_width = _WIDTHS[name] if name == "gencost" else max(width, _WIDTHS[name])
@@ -98,9 +104,7 @@ def network_from_case(case: Mapping[str, Any]) -> tuple[Network, list[str]]:
     """Convert MATPOWER's or PYPOWER's arrays. Units are named g1, g2... after their rows."""
     bus, branch, gen, cost = (np.asarray(case[name], float) for name in ("bus", "branch", "gen", "gencost"))
     if len(cost) < len(gen):
-        raise MarketError(
-            "mpc.gencost has {count} rows for {count2} units.", count=len(cost), count2=len(gen)
-        )
+        raise MarketError("mpc.gencost has {rows} rows for {units} units.", rows=len(cost), units=len(gen))
     buses = pd.DataFrame(
         bus[:, [0, 2, 3, 4, 5, 11, 12]],
         columns=[
@@ -129,30 +133,68 @@ def network_from_case(case: Mapping[str, Any]) -> tuple[Network, list[str]]:
     )
     lines[zero_is_empty] = lines[zero_is_empty].replace(0, np.nan)
 
-    offers, curved = [], []
-    for row in np.flatnonzero(gen[:, 7] > 0):
-        name = f"g{row + 1}"
-        steps = _steps(name, cost[row], low=gen[row, 9], high=gen[row, 8])
-        curved += [name] if len(steps) > 1 and cost[row, 0] == _POLYNOMIAL else []
+    running = np.flatnonzero(gen[:, 7] > 0).tolist()
+    blocks = {row: _steps(f"g{row + 1}", cost[row], low=gen[row, 9], high=gen[row, 8]) for row in running}
+    curves = {
+        row: _terms(cost[row]) for row in running if len(blocks[row]) > 1 and cost[row, 0] == _POLYNOMIAL
+    }
+    rise = sum(np.ptp(np.polyval(np.polyder(terms), gen[row, 8:10])) for row, terms in curves.items())
+    height, error, offers = max(STEP_USD_MWH, rise / MOST_STEPS), 0.0, []
+    for row in running:
+        steps = {str(n) if len(blocks[row]) > 1 else "": step for n, step in enumerate(blocks[row], 1)}
+        if row in curves:
+            steps, off = _refined(curves[row], gen[row, 9], gen[row, 8], height)
+            error = max(error, off)
         most, least = np.clip(gen[row, 3:5], -9999, 9999) / len(steps)
-        for block, (low, high, price) in enumerate(steps, 1):
-            offers.append(
-                (name, str(block) if len(steps) > 1 else "", gen[row, 0], low, high, price, least, most)
-            )
+        terms = np.trim_zeros(curves.get(row, np.zeros(0)), "f")
+        shared = least, most, 2 * terms[0] if len(terms) == 3 else 0.0
+        offers += [(f"g{row + 1}", block, gen[row, 0], *step, *shared) for block, step in steps.items()]
     units = pd.DataFrame(
-        offers, columns=["unit", "block", "bus", "min_mw", "max_mw", "price_usd_mwh", "min_mvar", "max_mvar"]
+        offers,
+        columns=["unit", "block", "bus", "min_mw", "max_mw", "price_usd_mwh", "min_mvar", "max_mvar", SLOPE],
     )
-    notes = []
-    if curved:
-        notes.append(f"Curved costs are offered in {CURVE_STEPS} equal steps, for {listed(curved, 4)}.")
+    notes: list[str] = []
+    if curves:
+        notes.append(
+            Phrase(
+                "Curved costs are offered in steps, each within {error:.2g} USD/MWh of its curve, for {units}. The AC "
+                "flow takes quadratic costs as they are.",
+                error=error,
+                units=listed((f"g{row + 1}" for row in curves), 4),
+            )
+        )
     if branch.shape[1] > 12 and ((np.abs(branch[:, 11:13]) < 360) & (branch[:, 11:13] != 0)).any():
-        notes.append("The case's limits on angle differences are not applied.")
+        notes.append(Phrase("The case's limits on angle differences are not applied."))
     reference = next(iter(bus[bus[:, 1] == _REFERENCE, 0]), None)
     return make_network(buses, lines, units, reference_bus=reference, base_mva=case["baseMVA"]), notes
 
 
-def _steps(name: str, cost: np.ndarray, *, low: float, high: float) -> list[tuple[float, float, float]]:
-    """A cost curve as offers (minimum, maximum, price), each priced at the curve's mean slope over it."""
+def _terms(cost: np.ndarray) -> np.ndarray:
+    return cost[4 : 4 + int(cost[3])]
+
+
+def _refined(terms: np.ndarray, low: float, high: float, height: float) -> tuple[dict[str, Step], float]:
+    """A polynomial's blocks, each cut into steps named 3.1, 3.2..., and their furthest price from the curve."""
+    slope, corners = np.polyder(terms), np.linspace(low, high, _BLOCKS + 1)
+    counts = np.ceil(np.abs(np.diff(np.polyval(slope, corners))) / height - 1e-9).astype(int).clip(1)
+    edges = np.interp(np.arange(counts.sum() + 1), np.r_[0, counts.cumsum()], corners)
+    prices, marginal = np.diff(np.polyval(terms, edges)) / np.diff(edges), np.polyval(slope, edges)
+    names = [
+        f"{block}.{part}" if count > 1 else str(block)
+        for block, count in enumerate(counts, 1)
+        for part in range(1, count + 1)
+    ]
+    error = np.abs([prices - marginal[:-1], prices - marginal[1:]]).max()
+    return dict(zip(names, _as_offers(edges, prices), strict=True)), float(error)
+
+
+def _as_offers(edges: np.ndarray, prices: np.ndarray) -> list[Step]:
+    later = [(0.0, width, price) for width, price in zip(np.diff(edges)[1:], prices[1:], strict=True)]
+    return [(edges[0], edges[1], prices[0]), *later]
+
+
+def _steps(name: str, cost: np.ndarray, *, low: float, high: float) -> list[Step]:
+    """A cost curve as offers, each priced at the curve's mean slope over it."""
     if not -np.inf < low <= high < np.inf:
         raise MarketError("Unit {name} needs finite limits, with PMIN no higher than PMAX.", name=name)
     piecewise = cost[0] == _PIECEWISE
@@ -172,12 +214,11 @@ def _steps(name: str, cost: np.ndarray, *, low: float, high: float) -> list[tupl
     elif low == high or not terms[:-2].any():
         return [(low, high, float(np.polyval(np.polyder(terms), low)))]
     else:
-        edges = np.linspace(low, high, CURVE_STEPS + 1)
+        edges = np.linspace(low, high, _BLOCKS + 1)
         prices = np.diff(np.polyval(terms, edges)) / np.diff(edges)
     # Published points are rounded, so a straight stretch may dip very slightly.
     if (np.diff(prices) < -1e-3 * np.abs(prices[:-1]) - 1e-9).any():
         raise MarketError(
             "The marginal cost of unit {name} falls as its output rises; offers must not.", name=name
         )
-    later = [(0.0, width, price) for width, price in zip(np.diff(edges)[1:], prices[1:], strict=True)]
-    return [(low, edges[1], prices[0]), *later]
+    return _as_offers(edges, prices)

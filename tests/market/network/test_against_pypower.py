@@ -42,6 +42,26 @@ def test_dc_prices_and_flows_equal_pypowers(case):
     assert ours.flow_mw[0] == pytest.approx(theirs["branch"][:, 13], abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "flow", "within"), [("case9", "dc", 0.05), ("case118", "dc", 0.27), ("case9", "ac", 0.002)]
+)
+def test_quadratic_costs_give_pypowers_prices_within_the_stated_error(name, flow, within):
+    network, notes = network_from_case(getattr(api, name)())
+    ours = dispatch_network(network, flow=flow)
+    theirs = (api.opf if flow == "ac" else api.rundcopf)(getattr(api, name)(), QUIET)
+    assert ours.price_usd_mwh[0] == pytest.approx(theirs["bus"][:, LAM_P], abs=within)
+    assert flow == "ac" or f"within {within} USD/MWh" in notes[0]
+    if name == "case9":
+        assert network.by_unit(ours.output_mw).iloc[0].tolist() == pytest.approx(theirs["gen"][:, 1], abs=0.5)
+        assert ours.cost_usd[0] == pytest.approx(theirs["f"] - fixed_cost(api.case9()), abs=2)
+
+
+def fixed_cost(case):
+    """What offers leave out: the constant, and the curve's departure from a line below the minimum output."""
+    (square, _, constant), low = case["gencost"][:, 4:7].T, case["gen"][:, 9]
+    return (constant - square * low**2).sum()
+
+
 def test_between_two_full_lines_we_give_the_next_mw_and_pypower_a_point_below_it():
     case = linear(api.case118(), 175)
     network = network_from_case(case)[0]
@@ -59,6 +79,7 @@ def test_four_bus_ac_prices_match_table_1_and_only_losses_separate_them():
 
 
 @pytest.mark.parametrize("outages", [[], ["2-4"]])
+@pytest.mark.slow
 def test_each_ac_price_is_the_cost_of_more_demand_and_cash_balances(outages):
     network = four_bus().without(outages)
     result = dispatch_network(network, flow="ac")
@@ -75,6 +96,7 @@ def test_each_ac_price_is_the_cost_of_more_demand_and_cash_balances(outages):
     assert (cash["congestion_rent_usd"] > 100) == bool(outages)
 
 
+@pytest.mark.slow
 def test_ac_prices_equal_pypowers_on_a_case_with_taps_and_several_units_a_bus():
     case = linear(api.case24_ieee_rts())
     for name in ("gen", "gencost"):

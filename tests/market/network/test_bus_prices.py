@@ -61,6 +61,7 @@ def round_networks(draw):
     return build([draw(st.sampled_from([0, 20, 40, 60])) for _ in range(count)], lines, units)
 
 
+@pytest.mark.slow
 @given(round_networks(), st.sampled_from(["none", "dc", "secure"]))
 def test_each_price_is_the_cost_of_the_next_mw_even_on_corners(network, flow):
     result, slow = cost_of_more(network, flow, 0.01)

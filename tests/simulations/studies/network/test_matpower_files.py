@@ -41,9 +41,10 @@ def test_a_piecewise_cost_becomes_its_own_steps(tmp_path):
 
 def test_a_quadratic_cost_is_exact_at_the_ends_of_its_steps(tmp_path):
     network, notes = read(tmp_path, CASE.replace(FIRST_COST, "2 0 0 3 0.05 10 7;"))
-    steps = network.units[network.units["unit"] == "g1"].head(4)
+    steps = network.units[network.units["unit"] == "g1"]
+    steps = steps[steps["max_mw"].cumsum() < 80.001]
     assert (steps["max_mw"] * steps["price_usd_mwh"]).sum() == pytest.approx(0.05 * 80**2 + 10 * 80)
-    assert "10 equal steps" in notes[0]
+    assert "within 0.05 USD/MWh of its curve" in notes[0]
 
 
 def test_what_is_out_of_service_is_left_out(tmp_path):
