@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 
 # Rounding in a sum of capacities must never call the next, dearer plant.
 _TOLERANCE_MW = 1e-7
@@ -109,22 +110,22 @@ def _steps_around(ladder: np.ndarray, marginal: np.ndarray, cap: float) -> tuple
 def _check(
     offers: np.ndarray, available_mw: np.ndarray, demand_mw: np.ndarray, unserved_price: float
 ) -> None:
-    shapes = f"offers {offers.shape}, availability {available_mw.shape} and demand {demand_mw.shape}"
     try:
         if available_mw.shape[-2:] != (offers.shape[-1], demand_mw.shape[-1]):
             raise ValueError
         np.broadcast_shapes(offers.shape[:-1], available_mw.shape[:-2], demand_mw.shape[:-1])
     except (ValueError, IndexError):
         raise MarketError(
-            "The shapes of {shapes} do not fit (..., plant), (..., plant, hour) and (..., hour).",
-            shapes=shapes,
+            "The shapes of offers {offers}, availability {available} and demand {demand} do not fit "
+            "(..., plant), (..., plant, hour) and (..., hour).",
+            offers=offers.shape,
+            available=available_mw.shape,
+            demand=demand_mw.shape,
         ) from None
     if not (offers.size and available_mw.size and demand_mw.size):
-        raise MarketError(
-            "A dispatch needs at least one plant and one hour, but has {shapes}.", shapes=shapes
-        )
+        raise MarketError("A dispatch needs at least one plant and one hour.")
     if not (np.isfinite(offers).all() and np.isfinite(unserved_price)):
         raise MarketError("Every offer, and the price of unserved energy, must be a finite number.")
-    for name, values in (("Availability", available_mw), ("Demand", demand_mw)):
+    for name, values in ((Phrase("Availability"), available_mw), (Phrase("Demand"), demand_mw)):
         if not (values.min() >= 0 and values.max() < np.inf):
             raise MarketError("{name} must be a finite number of MW, zero or more, in every hour.", name=name)

@@ -7,11 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 from market.merit_order import Dispatch, dispatch
 
 # Above every offer of 2013 and 2015 (the highest is 6,002), so that no real plant is cut out.
 UNSERVED_COP_KWH = 7000.0
-FUELS = ("hydro", "coal", "gas", "liquids", "other")
+FUEL_NAMES = {
+    "hydro": Phrase("hydro"),
+    "coal": Phrase("coal"),
+    "gas": Phrase("gas"),
+    "liquids": Phrase("liquids"),
+    "other": Phrase("other"),
+}
+FUELS = tuple(FUEL_NAMES)
 # Assumptions: round figures for plants of each kind, in the order of FUELS.
 CO2_T_MWH = (0.0, 1.0, 0.45, 0.8, 0.0)
 

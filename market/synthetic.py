@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from market.beliefs import weekday
-from market.merit_order import clear, running_share
 from market.spot_market import FUELS, SpotMarket
 
 CERE_COP_KWH = 35.0
@@ -109,21 +108,38 @@ def _equilibrium(
     Firms start by offering their costs, then answer one another in rounds; later rounds count for more.
     """
     firms = len(capacity_mw)
-    available = np.tile(capacity_mw[:, None], (1, 4))
     curves = np.zeros((2, firms, len(_GRID_COP_KWH)))
     for turn in range(_ROUNDS):
         cost = mean_cost * random.uniform(1 - _COST_SPREAD, 1 + _COST_SPREAD, (_RIVAL_DRAWS, firms))
         rivals = _best_offers(curves, cost, random) if turn else cost
         demand = random.choice(net_demand_mw, (_RIVAL_DRAWS, 4)) * _noise(random, (_RIVAL_DRAWS, 4))
         for firm in range(firms):
-            trial = np.tile(rivals, (len(_GRID_COP_KWH), 1, 1))
-            trial[..., firm] = _GRID_COP_KWH[:, None]
-            cleared = clear(trial, available, demand, _GRID_COP_KWH[-1] * 2)
-            share = running_share(_GRID_COP_KWH[:, None, None], cleared.price, cleared.marginal_share)
-            output = capacity_mw[firm] * share
-            found = np.mean([cleared.price * (output - net_contracts_mw[firm]), output], axis=(2, 3))
+            others = np.arange(firms) != firm
+            price, output = _outcomes(rivals[:, others], capacity_mw[others], capacity_mw[firm], demand)
+            found = np.mean([price * (output - net_contracts_mw[firm]), output], axis=(2, 3))
             curves[:, firm] += (found - curves[:, firm]) * 2 / (turn + 2)
     return curves
+
+
+def _outcomes(
+    rivals: np.ndarray, rivals_mw: np.ndarray, own_mw: float, demand_mw: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The price and one firm's output at each offer of the grid, `(offer, draw, hour)`.
+
+    Its offer sets the price only between what its rivals would ask with all of its output and with none.
+    """
+    order = np.argsort(rivals, axis=1)
+    ladder = np.pad(
+        np.take_along_axis(rivals, order, 1), ((0, 0), (1, 1)), constant_values=(0, 2 * _GRID_COP_KWH[-1])
+    )
+    supply = np.pad(rivals_mw[order].cumsum(axis=1), ((0, 0), (1, 0)))
+    low, high = (
+        np.take_along_axis(ladder, (supply[:, None] < need[..., None]).sum(axis=2), 1)
+        for need in (demand_mw - own_mw, demand_mw)
+    )
+    offer = _GRID_COP_KWH[:, None, None]
+    cheaper_mw = (rivals < offer) @ rivals_mw
+    return np.clip(offer, low, high), np.clip(demand_mw - cheaper_mw[..., None], 0, own_mw)
 
 
 def _best_offers(curves: np.ndarray, cost: np.ndarray, random: np.random.Generator) -> np.ndarray:

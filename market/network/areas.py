@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from market.network.result import Dispatch
 
-ALL_BUSES, DEMAND_WEIGHTED, SINGLE = "All buses", "Weighted by demand", "Single price"
+ALL_BUSES, DEMAND_WEIGHTED, SINGLE = Phrase("All buses"), Phrase("Weighted by demand"), Phrase("Single price")
 
 
 def area_prices(nodal: Dispatch, single_usd_mwh: np.ndarray) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 from market.network.model import Network, Periods, check_periods
 from market.network.result import Dispatch, Flow
 
@@ -33,7 +34,7 @@ def dispatch_network(
 
     if flow not in get_args(Flow):
         raise MarketError(
-            "Unknown flow {flow}: choose {get_args}.", flow=repr(flow), get_args=", ".join(get_args(Flow))
+            "Unknown flow {flow}: choose {flows}.", flow=repr(flow), flows=", ".join(get_args(Flow))
         )
     periods = network.periods() if periods is None else periods
     check_periods(network, periods)
@@ -95,13 +96,25 @@ def _shortfalls(grid: Grid, periods: Periods, *, lossless: bool) -> dict[int, st
     held = np.minimum(periods.reserve_max_mw, periods.max_mw - periods.min_mw)[:, grid.units].sum(axis=1)
     failures: dict[int, str] = {}
     for need, have, cause in (
-        (demand, high, "demand of {:,.1f} MW exceeds the {:,.1f} MW offered"),
-        (low if lossless else demand, demand, "minimum outputs of {:,.1f} MW exceed demand of {:,.1f} MW"),
-        (reserve, held, "reserve of {:,.1f} MW exceeds the {:,.1f} MW of reserve offered"),
-        (demand + reserve, high, "demand and reserve of {:,.1f} MW exceed the {:,.1f} MW offered"),
+        (demand, high, Phrase("infeasible: demand of {need:,.1f} MW exceeds the {have:,.1f} MW offered")),
+        (
+            low if lossless else demand,
+            demand,
+            Phrase("infeasible: minimum outputs of {need:,.1f} MW exceed demand of {have:,.1f} MW"),
+        ),
+        (
+            reserve,
+            held,
+            Phrase("infeasible: reserve of {need:,.1f} MW exceeds the {have:,.1f} MW of reserve offered"),
+        ),
+        (
+            demand + reserve,
+            high,
+            Phrase("infeasible: demand and reserve of {need:,.1f} MW exceed the {have:,.1f} MW offered"),
+        ),
     ):
         for row in np.flatnonzero(need > have + 1e-7):
-            failures.setdefault(int(row), "infeasible: " + cause.format(need[row], have[row]))
+            failures.setdefault(int(row), Phrase(cause.template, need=need[row], have=have[row]))
     return failures
 
 
@@ -112,8 +125,11 @@ def _fill_linear(result: Dispatch, grid: Grid, advance: Advance | None) -> None:
     network, periods, secure = result.network, result.periods, result.flow == "secure"
     program = DispatchProgram(network, grid, periods, flows=result.flow != "none", secure=secure)
     result.radial_lines.extend(network.lines["line"].iloc[grid.lines[np.flatnonzero(program.radial)]])
-    cause = "infeasible: no dispatch keeps the lines within their limits"
-    cause += " under every single outage" if secure else ""
+    cause = Phrase("infeasible: no dispatch keeps the lines within their limits")
+    if secure:
+        cause = Phrase(
+            "infeasible: no dispatch keeps the lines within their limits under every single outage"
+        )
     pending = np.setdiff1d(np.arange(len(periods)), list(result.failures))
     step = max(1, _BATCH_VARIABLES // program.size)
     for done in range(0, len(pending), step):

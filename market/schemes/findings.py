@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from energia_base.text import Phrase, joined
 from market.schemes.indicators import Indicators
 from market.schemes.run import RENEWABLES_ONLY, SCENARIOS, run_scheme
 from market.schemes.system import PowerSystem
@@ -42,17 +43,22 @@ def extreme_checks(system: PowerSystem) -> list[Finding]:
         for share in (1.0, 0.5, 0.2)
     ]
     return [
-        Finding("no_demand", "No demand gives no generation", f"{idle_mwh:,.0f} MWh", bool(idle_mwh == 0)),
+        Finding(
+            "no_demand",
+            Phrase("No demand gives no generation"),
+            Phrase("{energy:,.0f} MWh", energy=idle_mwh),
+            bool(idle_mwh == 0),
+        ),
         Finding(
             "empty_reservoir",
-            "An empty reservoir with no inflow offers about 276-279 USD/MWh",
-            f"{offers.min():.1f} to {offers.max():.1f} in the first quarter",
+            Phrase("An empty reservoir with no inflow offers about 276-279 USD/MWh"),
+            Phrase("{low:.1f} to {high:.1f} in the first quarter", low=offers.min(), high=offers.max()),
             bool(offers.min() >= 275 and offers.max() <= 280 and not dry.output_mw[:, 0].any()),
         ),
         Finding(
             "less_hydro",
-            "Less hydro raises the price",
-            f"{_listed(prices)} USD/MWh with 100%, 50% and 20% of it",
+            Phrase("Less hydro raises the price"),
+            Phrase("{prices} USD/MWh with 100%, 50% and 20% of it", prices=_listed(prices)),
             _falls(prices[::-1]),
         ),
     ]
@@ -64,25 +70,25 @@ def scheme_findings(totals: Mapping[tuple[str, str], Indicators]) -> list[Findin
     rises = [100 * (new / old - 1) if old else np.inf for new, old in zip(lcoe, cost, strict=True)]
     short = [run for run, total in totals.items() if total.unserved_mwh > 0]
     names = [
-        scenario if scenario == RENEWABLES_ONLY else f"{scheme} {scenario}" for scheme, scenario in short
+        scenario if scenario == RENEWABLES_ONLY else f"{scheme}-{scenario}" for scheme, scenario in short
     ]
     return [
         Finding(
             "more_renewables",
-            "More renewables lower the price",
-            f"{_listed(cost)} USD/MWh at x1, x1.5 and x2",
+            Phrase("More renewables lower the price"),
+            Phrase("{prices} USD/MWh at x1, x1.5 and x2", prices=_listed(cost)),
             _falls(cost),
         ),
         Finding(
             "lcoe_premium",
-            "LCOE offers raise the price by 10-17%",
-            ", ".join(f"{rise:+.0f}%" for rise in rises) + " at x1, x1.5 and x2",
+            Phrase("LCOE offers raise the price by 10-17%"),
+            Phrase("{rises} at x1, x1.5 and x2", rises=", ".join(f"{rise:+.0f}%" for rise in rises)),
             all(10 <= round(rise, 0) <= 17 for rise in rises),
         ),
         Finding(
             "unserved",
-            "Only the split scheme leaves demand unserved",
-            f"Unserved in: {', '.join(names)}" if short else "None leaves any",
+            Phrase("Only the split scheme leaves demand unserved"),
+            Phrase("Unserved in: {runs}", runs=", ".join(names)) if short else Phrase("None leaves any"),
             {scheme for scheme, _ in short} == {"split"},
         ),
     ]
@@ -101,4 +107,4 @@ def _falls(values: list[float]) -> bool:
 
 
 def _listed(values: list[float]) -> str:
-    return ", ".join(f"{value:,.0f}" for value in values)
+    return joined(Phrase("{value:,.0f}", value=value) for value in values)

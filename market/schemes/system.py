@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class PowerSystem:
                 "The regulated share must be from 0 to 1, not {regulated_share:g}.",
                 regulated_share=self.regulated_share,
             )
-        offers = {"reservoir hydro": max(water.floor_usd_mwh, water.empty_usd_mwh)}
+        offers: dict[str, float] = {Phrase("reservoir hydro"): max(water.floor_usd_mwh, water.empty_usd_mwh)}
         offers |= {t.name: max(t.cost_usd_mwh.max(), t.lcoe_usd_mwh.max()) for t in self.technologies}
         for name, offer in offers.items():
             if not offer < self.unserved_usd_mwh:

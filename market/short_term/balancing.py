@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 from market.network import Network, dispatch_network
+from market.network.model import hour_of
 from market.short_term.sessions import HOURS, Book, unit_rows
 
 _NOISE_MW = 1e-6
@@ -71,7 +73,7 @@ def run_balancing(book: Book, real: RealTime) -> tuple[pd.DataFrame, pd.DataFram
     regulating = replace(network, units=pd.concat([units] * 3, ignore_index=True))
     zero = np.zeros(given.shape)
     periods = replace(
-        regulating.periods([f"balancing, hour {hour + 1}" for hour in range(HOURS)]),
+        regulating.periods([hour_of("balancing", hour + 1) for hour in range(HOURS)]),
         demand_mw=real.demand_mw,
         min_mw=np.hstack([given, zero, -down]),
         max_mw=np.hstack([given, up, zero]),
@@ -121,12 +123,15 @@ def run_balancing(book: Book, real: RealTime) -> tuple[pd.DataFrame, pd.DataFram
 
     hours = np.arange(1, HOURS + 1)
     stage = pd.DataFrame({"stage": "balancing", "hour": hours, **hourly})
-    stage["failure"] = ""
-    stage.loc[~instructed.solved, "failure"] = (
-        "infeasible: the regulation offered cannot respect the line limits"
-    )
-    stage.loc[~ideal.solved, "failure"] = "infeasible: the regulation offered does not cover the imbalance"
-    stage.loc[np.isnan(book.first_price_usd_mwh), "failure"] = "no market gave this hour a schedule"
+    failure = np.full(HOURS, "", dtype=object)
+    for failed, cause in (
+        (~instructed.solved, Phrase("infeasible: the regulation offered cannot respect the line limits")),
+        (~ideal.solved, Phrase("infeasible: the regulation offered does not cover the imbalance")),
+        (np.isnan(book.first_price_usd_mwh), Phrase("no market gave this hour a schedule")),
+    ):
+        for row in np.flatnonzero(failed):
+            failure[row] = cause
+    stage["failure"] = pd.Series(failure, dtype=object)  # as objects, they stay phrases
     tables = {key: pd.DataFrame(values, columns=units["unit"]) for key, values in entries.items()}
     return stage, unit_rows("balancing", hours, tables)
 
@@ -155,14 +160,15 @@ def _check(real: RealTime, names: list[str], buses: int) -> None:
             )
     both = (real.up_mw > 0) & (real.down_mw > 0)
     for bad, cause in (
-        ((real.up_mw < 0) | (real.down_mw < 0), "offers a negative quantity"),
-        (both & (real.down_price_usd_mwh > real.up_price_usd_mwh), "has its price down above its price up"),
+        (
+            (real.up_mw < 0) | (real.down_mw < 0),
+            Phrase("In balancing, hour {hour}, unit {unit} offers a negative quantity."),
+        ),
+        (
+            both & (real.down_price_usd_mwh > real.up_price_usd_mwh),
+            Phrase("In balancing, hour {hour}, unit {unit} has its price down above its price up."),
+        ),
     ):
         if bad.any():
             hour, unit = np.argwhere(bad)[0]
-            raise MarketError(
-                "In balancing, hour {hour}, unit {name} {cause}.",
-                hour=hour + 1,
-                name=names[unit],
-                cause=cause,
-            )
+            raise MarketError(cause.template, hour=hour + 1, unit=names[unit])

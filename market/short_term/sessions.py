@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import MarketError
+from energia_base.text import Phrase
 from market.network import Dispatch, Network, Periods, dispatch_network
 
 HOURS = 24  # hour 1 is 00:00-01:00
@@ -113,10 +114,9 @@ class Book:
         stage.loc[~cleared, list(figures)] = np.nan
         stage["reconciliation_usd"] = compensation.sum(axis=1)
         stage["demand_pays_usd"] = (bought * prices).sum(axis=0) + stage["reconciliation_usd"]
-        stage["failure"] = [
-            "" if cleared[row] else shown.failures.get(row, "no unit can move, so nothing sets a price")
-            for row in range(len(hours))
-        ]
+        stuck = Phrase("no unit can move, so nothing sets a price")
+        failures = ["" if cleared[row] else shown.failures.get(row, stuck) for row in range(len(hours))]
+        stage["failure"] = pd.Series(failures, stage.index, dtype=object)  # as objects, they stay phrases
         self.stages.append(stage)
 
 
@@ -133,7 +133,7 @@ def run_auctions(
     """Clear and settle the day-ahead market and each session in turn, each over its own horizon."""
     if len(sessions) > len(SESSIONS):
         raise MarketError(
-            "There are {count} intraday sessions, not {count2}.", count=len(SESSIONS), count2=len(sessions)
+            "There are {count} intraday sessions, not {given}.", count=len(SESSIONS), given=len(sessions)
         )
     book, auctions = Book(network), []
     for number, (gate, periods) in enumerate(

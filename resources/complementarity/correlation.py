@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -54,9 +55,11 @@ class Pair:
     """
 
     def __init__(self, x: pd.Series, y: pd.Series, *, hourly: bool = False, mean_days: bool = False) -> None:
-        x, y = x.dropna().align(y.dropna(), join="inner")
-        self.index = pd.DatetimeIndex(x.index)
-        self._values = np.array([x.to_numpy(dtype=float), y.to_numpy(dtype=float)])
+        if not x.index.equals(y.index):
+            x, y = x.align(y, join="inner")
+        values = np.array([x.to_numpy(dtype=float), y.to_numpy(dtype=float)])
+        known = ~np.isnan(values).any(axis=0)
+        self.index, self._values = pd.DatetimeIndex(x.index[known]), values[:, known]
         times = self.index.to_numpy()
         months = times.astype("datetime64[M]").astype(int)
         self._years = months // 12
@@ -77,7 +80,7 @@ class Pair:
         x, y = self._values[:, window]
         steps = self._steps[window]
         # A cycle that repeats is not chance: over several years, only departures from it persist.
-        repeats = self._anomalies is not None and len(np.unique(self._years[window])) >= _FEWEST_CYCLES
+        repeats = self._anomalies is not None and len(set(self._years[window].tolist())) >= _FEWEST_CYCLES
         memory = self._anomalies[:, window] if self._anomalies is not None and repeats else None
         return _correlate(x, y, steps, memory=memory)
 
@@ -114,26 +117,34 @@ def _correlate(
         raise NoCorrelation(Phrase("the series do not overlap there"))
     if n < FEWEST_POINTS:
         raise NoCorrelation(Phrase("{n} points are too few; {fewest} are needed", n=n, fewest=FEWEST_POINTS))
-    if _is_constant(x) or _is_constant(y):
+    both = np.array([x, y])
+    if _any_constant(both):
         raise NoCorrelation(Phrase("one of the series is constant"))
-    pearson = float(np.corrcoef(x, y)[0, 1])
-    spearman = float(np.corrcoef(_ranks(x), _ranks(y))[0, 1])
-    if memory is None or any(_is_constant(series) for series in memory):
-        memory = np.array([x, y])
+    pearson, spearman = _pearson(both), _pearson(np.array([_ranks(x), _ranks(y)]))
+    if memory is None or _any_constant(memory):
+        memory = both
     inflation = _variance_inflation(memory, np.arange(n) if steps is None else steps)
-    centre = np.arctanh(np.clip(pearson, -1 + 1e-15, 1 - 1e-15))  # Fisher's z
-    half = _Z_95 * np.sqrt(inflation / (kept * n - 3))
-    low, high = min(float(np.tanh(centre - half)), pearson), max(float(np.tanh(centre + half)), pearson)
+    centre = math.atanh(min(max(pearson, -1 + 1e-15), 1 - 1e-15))  # Fisher's z
+    half = _Z_95 * math.sqrt(inflation / (kept * n - 3))
+    low, high = min(math.tanh(centre - half), pearson), max(math.tanh(centre + half), pearson)
     return Correlation(pearson, spearman, n, float(kept * n / inflation), low, high)
 
 
+def _pearson(both: np.ndarray) -> float:
+    centred = both - both.sum(axis=1, keepdims=True) / both.shape[1]
+    (xx, xy), (_, yy) = (centred @ centred.T).tolist()
+    return min(max(xy / math.sqrt(xx) / math.sqrt(yy), -1.0), 1.0)
+
+
 def _ranks(values: np.ndarray) -> np.ndarray:
-    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - (counts - 1) / 2)[group]
+    """Twice the rank, less one. Equal values share theirs."""
+    ordered = np.sort(values)
+    return ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
 
 
-def _is_constant(values: np.ndarray) -> bool:
-    return bool(np.ptp(values) <= 1e-9 * np.abs(values).max())
+def _any_constant(series: np.ndarray) -> bool:
+    ends = zip(series.min(axis=1).tolist(), series.max(axis=1).tolist(), strict=True)
+    return any(high - low <= 1e-9 * max(high, -low) for low, high in ends)
 
 
 def _variance_inflation(series: np.ndarray, steps: np.ndarray) -> float:
@@ -153,7 +164,7 @@ def _variance_inflation(series: np.ndarray, steps: np.ndarray) -> float:
     autocorrelation = products[1:, 1:] / products[1:, :1] * n / np.maximum(pairs, 1)
 
     measured = (pairs * autocorrelation.prod(axis=0))[: n // 5].sum()
-    first = autocorrelation[:, 0]
-    persistence = np.clip(first + (1 + 3 * first) / n, -0.99, 0.99).prod()
+    first = autocorrelation[:, 0].tolist()
+    persistence = math.prod(min(max(r + (1 + 3 * r) / n, -0.99), 0.99) for r in first)
     modelled = (pairs * persistence ** np.arange(1, longest + 1)).sum()
     return 1 + 2 * max(measured, modelled, 0.0) / n

@@ -13,8 +13,9 @@ _SHORTEST_EPISODE = 5
 def enso_states(oni: pd.Series) -> pd.Series:
     """NOAA's rule: an episode is five or more months in a row with the ONI, to a tenth, at 0.5 or beyond."""
     oni = oni.asfreq("MS")
-    sign = np.sign(oni) * (oni.abs() >= _THRESHOLD_C - 0.05)
-    length = sign.groupby((sign != sign.shift()).cumsum()).transform("size")
-    return sign.where(length >= _SHORTEST_EPISODE, 0.0)[oni.notna()].map(
-        dict(zip((1, 0, -1), STATES, strict=True))
-    )
+    values = oni.to_numpy(float)
+    sign = np.sign(values) * (np.abs(values) >= _THRESHOLD_C - 0.05)
+    run = np.cumsum(np.diff(sign, prepend=np.nan) != 0)
+    sign[np.bincount(run)[run] < _SHORTEST_EPISODE] = 0
+    known = ~np.isnan(values)
+    return pd.Series(np.array(STATES)[1 - sign[known].astype(int)], oni.index[known], name=oni.name)

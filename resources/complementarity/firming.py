@@ -7,6 +7,7 @@ drawing whole years again (a block bootstrap), which keeps the months of a droug
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -136,6 +137,15 @@ def _trend(monthly: pd.Series) -> np.ndarray:
 def _drawn_means(months: pd.DatetimeIndex, *series: np.ndarray) -> list[np.ndarray]:
     """Each series' mean in each draw of years. The seed is fixed: the interval is part of the result."""
     years, year = np.unique(months.year, return_inverse=True)
-    drawn = np.random.default_rng(0).integers(len(years), size=(_DRAWS, len(years)))
-    sizes = np.bincount(year)[drawn].sum(axis=1)
-    return [np.bincount(year, values)[drawn].sum(axis=1) / sizes for values in series]
+    drawn = _times_drawn(len(years))
+    sizes = drawn @ np.bincount(year)
+    return [drawn @ np.bincount(year, values) / sizes for values in series]
+
+
+@cache
+def _times_drawn(years: int) -> np.ndarray:
+    """(draw, year)."""
+    drawn = (
+        np.random.default_rng(0).integers(years, size=(_DRAWS, years)) + years * np.arange(_DRAWS)[:, None]
+    )
+    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)

@@ -32,7 +32,8 @@ class Window:
         return (self.last.year - self.first.year) * 12 + self.last.month - self.first.month + 1
 
     def holds(self, months: pd.DatetimeIndex) -> np.ndarray:
-        return np.asarray((months >= self.first) & (months <= self.last))
+        times = months.to_numpy()
+        return (times >= self.first.to_datetime64()) & (times <= self.last.to_datetime64())
 
 
 STUDY_WINDOWS = tuple(

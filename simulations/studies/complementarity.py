@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 ALL_DAYS = "all-days"
 PRICE_YEAR = 2014
 _GUAJIRA_WIND, _GUAJIRA_SOLAR = 6, 3
+_SECOND_NINO_END = slice("2016-01", "2016-03")  # the study's last window runs past its years
 # The study's section 3.3.2, for alto.
 _PUBLISHED_2014 = {
     "hydro_gwh": 3728.0,
@@ -155,7 +156,7 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
         and len(generation)
         and generation.index[-1].year == STUDY_YEARS[-1]
     ):
-        after = hours.in_years(inputs.zone_record, [STUDY_YEARS[-1] + 1])
+        after = inputs.zone_record[_SECOND_NINO_END]
         extra = pd.DataFrame({plant.name: after[plant.zone] * plant.capacity_mw for plant in plants})
         generation = pd.concat([generation, extra])
     totals = {
@@ -171,9 +172,9 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
 def _monthly(portfolio: Portfolio, hourly: pd.DataFrame) -> pd.DataFrame:
     generation = hours.monthly_sums(hourly).add_suffix("_gwh") / 1000
     system = portfolio.inputs.monthly
-    spot = portfolio.spot_usd_mwh
+    spot = hours.monthly_sums(portfolio.spot_usd_mwh)
     return generation.join(system[["inflow_m3_s", "inflow_gwh", "hydro_gwh", "dni_w_m2", "oni"]]).assign(
-        spot_usd_mwh=spot.groupby(hours.month_of(spot.index)).mean(),
+        spot_usd_mwh=spot / (24 * spot.index.days_in_month),
         state=enso_states(system["oni"]),
     )
 
@@ -197,7 +198,8 @@ def _river_findings(
         pair = Pair(x, y)
         guajira = not name.endswith("solar") and any(plant.zone == _GUAJIRA_WIND for plant in plants)
         early = np.asarray(pair.index < JEPIRACHI_FROM) & guajira
-        settled = pair.index[pair.index.year.isin(portfolio.years)]
+        is_settled = np.isin(pair.index.year, portfolio.years)
+        settled = pair.index[is_settled]
         windows = []
         for window in STUDY_WINDOWS:
             if (held := int(window.holds(pair.index).sum())) == window.months:
@@ -212,8 +214,8 @@ def _river_findings(
         if early.any() and len(settled) and settled[-1] >= JEPIRACHI_FROM:
             windows.insert(1, Window.between(JEPIRACHI_FROM, settled[-1]))
         masks = {window.name: window.holds(pair.index) for window in [*windows, *named]}
-        state = monthly["state"].reindex(pair.index)
-        masks |= {value: (state == value).to_numpy() & pair.index.isin(settled) for value in STATES}
+        state = monthly["state"].reindex(pair.index).to_numpy(object)
+        masks |= {value: (state == value) & is_settled for value in STATES}
         for label, mask in masks.items():
             yield replace(_finding(name, label, pair, mask), climatology=bool(early[mask].any()))
 
@@ -313,11 +315,16 @@ def _mixes(portfolio: Portfolio, power: pd.DataFrame, notes: list[Phrase]) -> di
 def _capture_prices(portfolio: Portfolio) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each plant's generation-weighted spot price; and, by year, that price over the plain mean."""
     generation = portfolio.generation_mwh
-    spot = portfolio.spot_usd_mwh.reindex(generation.index)
-    years = generation.index.year.rename("year")
-    energy = generation.groupby(years).sum()
-    value = generation.mul(spot, axis=0).groupby(years).sum()
-    by_year = (value / energy.where(energy > 0)).div(spot.groupby(years).mean(), axis=0)
+    counts = pd.Series(hours.count_by_year(generation.index)).rename_axis("year")
+    starts, spot = (counts.cumsum() - counts).to_numpy(), portfolio.spot_usd_mwh.to_numpy()
+    energy, value = (
+        pd.DataFrame(
+            {name: np.add.reduceat(generation[name].to_numpy() * weight, starts) for name in generation},
+            counts.index,
+        )
+        for weight in (1.0, spot)
+    )
+    by_year = (value / energy.where(energy > 0)).div(np.add.reduceat(spot, starts) / counts, axis=0)
     price = value.sum() / energy.sum().where(energy.sum() > 0)
     capture = pd.DataFrame(
         {

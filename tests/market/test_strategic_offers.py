@@ -12,8 +12,9 @@ from market.bootstrap import block_counts, ratio_error
 from market.costs import estimate_costs, linear_gmm, markups_by_fuel
 from market.entry import simulate_entry
 from market.fit import price_fit
+from market.merit_order import dispatch
 from market.spot_market import SpotMarket
-from market.synthetic import synthetic_market
+from market.synthetic import _GRID_COP_KWH, _outcomes, synthetic_market
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +25,20 @@ def synthetic():
 @pytest.fixture(scope="module")
 def beliefs(synthetic):
     return form_beliefs(synthetic.market)
+
+
+def test_the_synthetic_firms_trial_offers_clear_as_in_a_full_dispatch():
+    random = np.random.default_rng(0)
+    rivals, sizes, demand = (
+        random.uniform(60, 280, (5, 3)),
+        np.array([100.0, 200, 300]),
+        random.uniform(1, 900, (5, 6)),
+    )
+    price, output = _outcomes(rivals, sizes, 150.0, demand)
+    for step in (0, 20, 50):
+        offers = np.column_stack([rivals, np.full(5, _GRID_COP_KWH[step])])
+        full = dispatch(offers, np.tile(np.r_[sizes, 150][:, None], 6), demand, unserved_price=600)
+        assert (price[step], output[step]) == (pytest.approx(full.price), pytest.approx(full.output_mw[:, 3]))
 
 
 def steady_market(offers, available, demand, owner, days=21, contracts=0.0):

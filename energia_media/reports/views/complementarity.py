@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Column, Fact, Facts, Report, Section, Table
+from energia_media.reports.views.common import sources_table
 from energia_media.reports.views.complementarity_charts import (
     NAMES,
     day_chart,
@@ -63,33 +64,75 @@ _CLIMATOLOGY = Phrase(
 )
 
 
+def answer(result: Complementarity) -> list[Phrase]:
+    """From each technology's longest window against inflows, and from the driest months."""
+    parts = []
+    for pair, name in (("inflow-wind", Phrase("wind")), ("inflow-solar", Phrase("sun"))):
+        found = [f.plain for f in result.findings if f.pair == pair and f.plain and f.window not in STATES]
+        if not found:
+            continue
+        longest = max(found, key=lambda correlation: correlation.n)
+        if longest.includes_zero:
+            parts.append(
+                Phrase("{name} shows no clear change (correlation {r:z.2f})", name=name, r=longest.pearson)
+            )
+        elif longest.pearson < 0:
+            parts.append(
+                Phrase("{name} tends to be stronger (correlation {r:z.2f})", name=name, r=longest.pearson)
+            )
+        else:
+            parts.append(
+                Phrase("{name} tends to be weaker too (correlation {r:z.2f})", name=name, r=longest.pearson)
+            )
+    if not parts:
+        return [Phrase("These data cannot tell whether wind and sun fill in when the rivers run low.")]
+    sentences = [Phrase("When the rivers run low, {findings}.", findings=joined(parts, "; "))]
+    if dry := result.dry:
+        if dry.uplift_low <= 0 <= dry.uplift_high:
+            change = Phrase("about as much as in any other")
+        elif dry.uplift > 0:
+            change = Phrase("{share:.0%} more than usual", share=dry.uplift)
+        else:
+            change = Phrase("{share:.0%} less than usual", share=-dry.uplift)
+        sentences.append(
+            Phrase(
+                "In the driest tenth of months these plants give {change}, and their output equals {share:.0%} of "
+                "the missing inflow.",
+                change=change,
+                share=dry.share_of_shortfall,
+            )
+        )
+    return sentences
+
+
 def report(result: Complementarity, settings: dict[str, Any]) -> Report:
     demand, price = _of(result, "demand"), _of(result, "price")
     summary = [
+        *answer(result),
         *_rivers(result, narrow=True),
-        *_correlations("Generation against demand, by hour", demand, narrow=True),
-        *_correlations("Spot price against hydro, alone and with wind and solar", price, narrow=True),
+        *_correlations(Phrase("Generation against demand, by hour"), demand, narrow=True),
+        *_correlations(Phrase("Spot price against hydro, alone and with wind and solar"), price, narrow=True),
         *([_LEGEND] if any(found.plain for found in result.findings) else []),
         *_firming(result),
         _capture(result),
         *_price_year(result),
         *result.notes,
-        _sources(result, notes=False),
+        sources_table(result.sources, notes=False),
         *result.data_notes,
     ]
     sections = [
         Section(
             "Rivers",
             "Do wind and sun fill in when the rivers run low?",
-            [_METHOD, *_rivers(result), *river_charts(result)],
+            [*answer(result), _METHOD, *_rivers(result), *river_charts(result)],
         ),
         Section(
             "Dry months and mix", "Past correlation", [*_firming(result), *mix_chart(result), *result.notes]
         ),
         Section(
             "Demand",
-            "Generation against demand, by hour",
-            [_METHOD, *_correlations("Correlations", demand), *day_chart(result)],
+            Phrase("Generation against demand, by hour"),
+            [_METHOD, *_correlations(Phrase("Correlations"), demand), *day_chart(result)],
         ),
         Section(
             "Prices",
@@ -97,12 +140,12 @@ def report(result: Complementarity, settings: dict[str, Any]) -> Report:
             [
                 _capture(result),
                 *_price_year(result),
-                *_correlations("Correlations", price),
+                *_correlations(Phrase("Correlations"), price),
                 *price_charts(result),
             ],
         ),
         Section("Monthly series", "Monthly series", [_monthly(result)]),
-        Section("Sources", "Where the data came from", [_sources(result, notes=True), *result.data_notes]),
+        Section("Sources", "Where the data came from", [sources_table(result.sources), *result.data_notes]),
     ]
     return Report("Complementarity", summary, sections, settings, fingerprint=result.fingerprint)
 
@@ -110,6 +153,7 @@ def report(result: Complementarity, settings: dict[str, Any]) -> Report:
 def main_section(result: Complementarity) -> Section:
     """The main report's sheet."""
     blocks = [
+        *answer(result),
         _METHOD,
         *_rivers(result),
         *_firming(result),
@@ -126,6 +170,7 @@ def document(result: Complementarity) -> dict[str, Any]:
 
     dry, year = result.dry, result.price_year
     return {
+        "answer": {"sentences": answer(result)},
         "correlations": [
             {"pair": found.pair, "window": found.window, **plain}
             | {"adjusted": figures(found.adjusted), "published": found.published}
@@ -163,8 +208,8 @@ def _rivers(result: Complementarity, *, narrow: bool = False) -> list[Block]:
     by_window = [found for found in findings if found.window not in STATES]
     by_state = [found for found in findings if found.window in STATES]
     return [
-        *_correlations("Wind and sun against the rivers, by month", by_window, narrow=narrow),
-        *_correlations("By state of El Niño", by_state, narrow=narrow),
+        *_correlations(Phrase("Wind and sun against the rivers, by month"), by_window, narrow=narrow),
+        *_correlations(Phrase("By state of El Niño"), by_state, narrow=narrow),
     ]
 
 
@@ -220,18 +265,13 @@ def _reasons(findings: list[Finding]) -> Iterable[Phrase]:
             yield Phrase("Some adjusted figures are missing: {reason}.", reason=reason)
             continue
         pairs = {found.pair for found in group}
-        windows = _joined(NAMES.get(window, window) for window in dict.fromkeys(f.window for f in group))
+        windows = joined(
+            (NAMES.get(window, window) for window in dict.fromkeys(f.window for f in group)), "; "
+        )
         if pairs != {found.pair for found in findings}:
-            names = _joined(NAMES[pair] for pair in sorted(pairs))
+            names = joined((NAMES[pair] for pair in sorted(pairs)), "; ")
             windows = Phrase("{windows} ({pairs})", windows=windows, pairs=names)
         yield Phrase("No correlation for {windows}: {reason}.", windows=windows, reason=reason)
-
-
-def _joined(names: Iterable[str]) -> str:
-    text, *rest = names
-    for name in rest:
-        text = Phrase("{first}; {second}", first=text, second=name)
-    return text
 
 
 def _firming(result: Complementarity) -> list[Block]:
@@ -307,12 +347,6 @@ def _price_year(result: Complementarity) -> list[Block]:
     ]
     rows = [{"name": Phrase("This run"), **year.figures}, {"name": Phrase("Study (alto)"), **year.published}]
     return [Table("2014: mean monthly generation, and the dip of April to June", columns, rows)]
-
-
-def _sources(result: Complementarity, *, notes: bool) -> Table:
-    columns = [Column("series", "Series"), Column("status", "Status"), Column("origin", "Origin")]
-    rows = [vars(source) | {"status": NAMES[source.status]} for source in result.sources]
-    return Table("Where the data came from", [*columns, *([Column("note", "Note")] if notes else [])], rows)
 
 
 def _monthly(result: Complementarity) -> Table:

@@ -29,9 +29,6 @@ NAMES: dict[str, str] = {
     "solar": Phrase("Solar"),
     "renewables": Phrase("Wind and solar"),
     "demand": Phrase("Demand"),
-    "observed": Phrase("observed"),
-    "reconstructed": Phrase("reconstructed"),
-    "illustrative": Phrase("illustrative"),
 }
 
 
@@ -43,7 +40,9 @@ def _lines(title: str, x_label: str, y_label: str, frame: pd.DataFrame) -> list[
 
 
 def river_charts(result: Complementarity) -> list[Block]:
-    charts = _lines("The year's shape", "Month", "Share of the annual mean", result.seasons)
+    charts = _lines(
+        Phrase("The year's shape"), Phrase("Month"), Phrase("Share of the annual mean"), result.seasons
+    )
     both = result.monthly[["inflow_gwh", "renewables_gwh"]].dropna()
     if len(both):
         points = {NAMES["renewables"]: both["renewables_gwh"].tolist()}
@@ -70,11 +69,18 @@ def mix_chart(result: Complementarity) -> list[Block]:
 
 
 def day_chart(result: Complementarity) -> list[Block]:
-    return _lines("The day's shape", "Hour beginning", "Share of the daily mean", result.mean_day)
+    return _lines(
+        Phrase("The day's shape"),
+        Phrase("Hour beginning"),
+        Phrase("Share of the daily mean"),
+        result.mean_day,
+    )
 
 
 def price_charts(result: Complementarity) -> list[Block]:
-    charts = _lines("Capture price over mean spot price", "Year", "Ratio", result.capture_by_year)
+    charts = _lines(
+        Phrase("Capture price over mean spot price"), Phrase("Year"), Phrase("Ratio"), result.capture_by_year
+    )
     if year := result.price_year:
         months = list(year.months.index.strftime("%Y-%m"))
         supply = {NAMES[name]: year.months[f"{name}_gwh"].tolist() for name in ("hydro", "renewables")}

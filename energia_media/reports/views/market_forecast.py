@@ -2,22 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Literal
 
+from energia_base.text import Phrase
 from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
+from energia_media.reports.views.common import named, sources_table
+from energia_media.reports.views.market_words import worded
 from simulations.studies.network.forecast import RULES, SCENARIO_KEY, ForecastStudy, case_key
 
 _PRICE = "USD/MWh"
+_RULES = {"one-price": Phrase("One price"), "two-price": Phrase("Two prices")}
+_SESSIONS = {True: Phrase("With sessions"), False: Phrase("No sessions")}
+_CASES = {True: Phrase("{rule}, with sessions"), False: Phrase("{rule}, no sessions")}
+
+
+def answer(study: ForecastStudy) -> list[Phrase]:
+    cost = study.cases.set_index(["intraday", "deviation_pricing"])["balancing_cost_usd_mwh"].round(2)
+    first = Phrase(
+        "On assumed balancing prices, forecast error costs this plant {one:z,.2f} USD/MWh if deviations are settled "
+        "at one price, and {two:z,.2f} at two.",
+        one=cost[False, "one-price"],
+        two=cost[False, "two-price"],
+    )
+    if True not in study.exposures:
+        return [first]
+    one, two = cost[True, "one-price"], cost[True, "two-price"]
+    return [first, Phrase("With intraday sessions it costs {one:z,.2f} and {two:z,.2f}.", one=one, two=two)]
 
 
 def report(study: ForecastStudy) -> Report:
     plant, times = study.plant, study.hours.index
     lead = [
-        f"Plant: {plant.name}, {times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}, in {plant.dollars}.",
-        f"Forecast errors are {study.errors}. {study.method}",
+        *answer(study),
+        Phrase(
+            "Plant: {plant}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, in {money}.",
+            plant=plant.name,
+            first=times[0],
+            last=times[-1],
+            money=plant.dollars,
+        ),
+        Phrase("Forecast errors: {status}. {method}", status=named(study.errors), method=study.method),
     ]
-    use = f"To charge it to a project, put the cost in the scenario as {SCENARIO_KEY}."
+    use = Phrase("To charge it to a project, put the cost in the scenario as {key}.", key=SCENARIO_KEY)
     cases, assumed = _cases(study), _assumed(study)
     by_year = Table("Cost by year", [Column("year", "Year"), *_case_columns(study)], study.cost_by("year"))
     sections = [
@@ -27,7 +53,7 @@ def report(study: ForecastStudy) -> Report:
     if plant.sources or plant.notes:
         sections.append(Section("Sources", "Where the data came from", [*_sources(study), *plant.notes]))
     summary: list[Block] = [*lead, cases, use, assumed, *_sources(study)]
-    settings = {"Plant": plant.name} | {fact.label: fact.value for fact in assumed.items}
+    settings = {Phrase("Plant"): plant.name} | {fact.label: fact.value for fact in assumed.items}
     return Report("The cost of forecast error", summary, sections, settings)
 
 
@@ -40,8 +66,12 @@ def _cases(study: ForecastStudy) -> Table:
         Column("balancing_cost_usd_mwh", "Cost", _PRICE, 2),
         Column("share_of_spot_value", "Of spot value", "%", 1),
     ]
-    note = "Error and trades are shares of output. The cost is the loss against selling that output at spot."
-    return Table("Cost per MWh generated", columns, study.cases, note=note)
+    note = Phrase(
+        "Error and trades are shares of output. The cost is the loss against selling that output at spot."
+    )
+    return Table(
+        "Cost per MWh generated", columns, worded(study.cases, "deviation_pricing", _RULES), note=note
+    )
 
 
 def _assumed(study: ForecastStudy) -> Facts:
@@ -58,35 +88,36 @@ def _assumed(study: ForecastStudy) -> Facts:
 
 
 def _sources(study: ForecastStudy) -> list[Block]:
-    columns = [Column("series", "Series"), Column("status", "Status"), Column("origin", "From")]
-    rows = [asdict(source) for source in study.plant.sources]
-    return [Table("Data", columns, rows)] if rows else []
+    return [sources_table(study.plant.sources, notes=False)] if study.plant.sources else []
 
 
 def _case_columns(study: ForecastStudy) -> list[Column]:
     return [
         Column(
-            f"{case_key(rule, intraday)}_usd_mwh", f"{rule.capitalize()}, {_sessions(intraday)}", _PRICE, 2
+            f"{case_key(rule, intraday)}_usd_mwh",
+            Phrase(_CASES[intraday].template, rule=_RULES[rule]),
+            _PRICE,
+            2,
         )
         for rule in RULES
         for intraday in study.exposures
     ]
 
 
-def _sessions(intraday: bool) -> str:
-    return "with sessions" if intraday else "no sessions"
-
-
 def _cases_chart(study: ForecastStudy) -> Chart:
     series = {
-        _sessions(bool(intraday)).capitalize(): rows["balancing_cost_usd_mwh"].tolist()
+        _SESSIONS[bool(intraday)]: rows["balancing_cost_usd_mwh"].tolist()
         for intraday, rows in study.cases.groupby("intraday")
     }
-    return Chart("Cost per MWh generated", "bar", "Deviations", _PRICE, list(RULES), series)
+    return Chart(
+        "Cost per MWh generated", "bar", "Deviations", _PRICE, [_RULES[rule] for rule in RULES], series
+    )
 
 
 def _chart(study: ForecastStudy, part: str) -> Chart:
     table = study.cost_by(part)
     series = {column.label: table[column.key].tolist() for column in _case_columns(study)}
     kind: Literal["line", "bar"] = "line" if len(table) > 2 else "bar"
-    return Chart(f"Cost by {part}", kind, part.capitalize(), _PRICE, table[part].tolist(), series)
+    if part == "year":
+        return Chart("Cost by year", kind, "Year", _PRICE, table[part].tolist(), series)
+    return Chart("Cost by month", kind, "Month", _PRICE, table[part].tolist(), series)

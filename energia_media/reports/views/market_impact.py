@@ -5,16 +5,28 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from energia_base.text import Phrase, Plural
 from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
-from energia_media.reports.views.market_dispatch import sources_section
+from energia_media.reports.views.market_words import PRODUCERS, data_notes, invented, sources_section, worded
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from simulations.studies.spot.impact import Impact
 
-_STAGES = {"before": "Before", "same_offers": "After, same offers", "revised_offers": "After, revised offers"}
-_EFFECTS = {"merit_order": "Merit order", "strategic": "Strategic", "total": "Total"}
+_STAGES = {
+    "before": Phrase("Before"),
+    "same_offers": Phrase("After, same offers"),
+    "revised_offers": Phrase("After, revised offers"),
+}
+_EFFECTS = {"merit_order": Phrase("Merit order"), "strategic": Phrase("Strategic"), "total": Phrase("Total")}
+_MEANS = {
+    "before": Phrase("Mean price before"),
+    "same_offers": Phrase("Mean price after, same offers"),
+    "revised_offers": Phrase("Mean price after, revised offers"),
+}
 _FUEL = Column("fuel", "Fuel")
 _MARGIN = (
     Column("offer_cop_kwh", "Offer", "COP/kWh", 1),
@@ -25,36 +37,74 @@ _MARGIN = (
     Column("true_cost_cop_kwh", "True cost", "COP/kWh", 1),
     Column("published_2018_markup_cop_kwh", "Published markup", "COP/kWh", 1),
 )
-_METHOD = (
+_METHOD = Phrase(
     "The merit-order effect is the change in price when the new plants offer at CERE and no one else changes an "
     "offer. The strategic effect is the further change when firms revise their markups, with costs unchanged."
 )
-_AGAINST = (
+_AGAINST = Phrase(
     "Effects are against the dispatched price before the entry, not the observed one. Savings and CO2 are totals "
     "for these days. A billion is 1,000 million (mil millones)."
 )
-_PUBLISHED = (
+_PUBLISHED = Phrase(
     "Published figures are for 2018 and 1,000 MW, from 'The electricity spot price and inclusion of "
     "non-conventional renewable energies: evidence for Colombia'. They are for comparison only."
 )
 
 
+def answer(result: Impact) -> list[Phrase]:
+    effects = result.effects.set_index("effect")
+    change, error = effects.loc["total", ["price_cop_kwh", "error_cop_kwh"]]
+    values = {
+        "wind": result.settings.wind_mw,
+        "solar": result.settings.solar_mw,
+        "change": abs(change),
+        "before": result.prices["before_cop_kwh"],
+    }
+    if not abs(change) > max(2 * np.nan_to_num(error), 0.05):
+        first = Phrase(
+            "{wind:,g} MW of wind and {solar:,g} MW of solar would make no clear change to the mean price of "
+            "{before:,.0f} COP/kWh.",
+            **values,
+        )
+    elif change < 0:
+        first = Phrase(
+            "{wind:,g} MW of wind and {solar:,g} MW of solar would lower the mean price of "
+            "{before:,.0f} COP/kWh by about {change:,.1f}.",
+            **values,
+        )
+    else:
+        first = Phrase(
+            "{wind:,g} MW of wind and {solar:,g} MW of solar would raise the mean price of "
+            "{before:,.0f} COP/kWh by about {change:,.1f}.",
+            **values,
+        )
+    second = Phrase(
+        "Displacing dearer plants accounts for {merit:+z,.1f}, and firms' revised offers for {strategic:+z,.1f}.",
+        merit=effects.at["merit_order", "price_cop_kwh"],
+        strategic=effects.at["strategic", "price_cop_kwh"],
+    )
+    return [first, second]
+
+
 def report(result: Impact) -> Report:
     case, settings = result.case, result.settings
+    opening = [*answer(result), *invented(case)]
     observed = [result.fit.observed_mean_cop_kwh] if result.fit else []
     entrants = Facts(
-        f"{settings.wind_mw:,g} MW of wind and {settings.solar_mw:,g} MW of solar",
+        Phrase(
+            "{wind:,g} MW of wind and {solar:,g} MW of solar", wind=settings.wind_mw, solar=settings.solar_mw
+        ),
         [
             Fact("Energy offered", result.added_gwh, "GWh", 0),
             *(Fact("Mean price observed", price, "COP/kWh", 1) for price in observed),
             *(
-                Fact(f"Mean price {label.lower()}", result.prices[f"{stage}_cop_kwh"], "COP/kWh", 1)
-                for stage, label in _STAGES.items()
+                Fact(label, result.prices[f"{stage}_cop_kwh"], "COP/kWh", 1)
+                for stage, label in _MEANS.items()
             ),
         ],
     )
     effects = _table(
-        f"Effects over {len(result.days):,} days",
+        Plural("Effects over {n:,} day", "Effects over {n:,} days", n=len(result.days)),
         (
             Column("effect", "Effect"),
             Column("price_cop_kwh", "Price", "COP/kWh", 2),
@@ -63,11 +113,11 @@ def report(result: Impact) -> Report:
             Column("savings_cop", "Savings", "billion COP", 0, 1e9),
             Column("co2_avoided_t", "CO2 avoided", "kt", 0, 1e3),
         ),
-        result.effects.replace({"effect": _EFFECTS}),
+        result.effects,
         note=_AGAINST,
     )
     fuels = _table(
-        "Costs and markups, on the days when a plant may set the price",
+        Phrase("Costs and markups, on the days when a plant may set the price"),
         (_FUEL, *_MARGIN),
         result.fuels,
         note="" if case.synthetic else _PUBLISHED,
@@ -79,11 +129,13 @@ def report(result: Impact) -> Report:
         "Change in the mean price", "stacked", "Month", "COP/kWh", result.months["month"].tolist(), by_effect
     )
     return Report(
-        f"Impact of new wind and solar: {case.label}",
-        [entrants, effects, fuels, *case.notes, *result.limits],
+        Phrase("Impact of new wind and solar: {market}", market=case.label),
+        [*opening, entrants, effects, fuels, *data_notes(case), *result.limits],
         [
             Section(
-                "Summary", "What the new plants change", [_METHOD, entrants, effects, monthly, *case.notes]
+                "Summary",
+                "What the new plants change",
+                [*opening, _METHOD, entrants, effects, monthly, *data_notes(case)],
             ),
             Section("Costs", "Marginal costs and markups", [fuels, *_costs(result)]),
             Section("Generation", "Generation and daily prices", _generation(result)),
@@ -100,29 +152,30 @@ def _table(
     title: str, columns: tuple[Column, ...], rows: pd.DataFrame, note: str = "", sheet: str = ""
 ) -> Table:
     """Real markets have published figures beside them, and the synthetic one its true costs."""
-    return Table(title, [column for column in columns if column.key in rows], rows, note, sheet)
+    cells = worded(rows, "fuel", PRODUCERS) if "fuel" in rows else worded(rows, "effect", _EFFECTS)
+    return Table(title, [column for column in columns if column.key in rows], cells, note, sheet)
 
 
 def _costs(result: Impact) -> list[Block]:
     slopes = [
         column
         for key, label, unit in (
-            ("cost_per_mw", "Output slope", "COP/kWh per MW"),
-            ("cost_per_mw_of_ramp", "Ramp slope", "COP/kWh per MW"),
-            ("cost_per_stored_gwh", "Storage slope", "COP/kWh per GWh"),
+            ("cost_per_mw", Phrase("Output slope"), Phrase("COP/kWh per MW")),
+            ("cost_per_mw_of_ramp", Phrase("Ramp slope"), Phrase("COP/kWh per MW")),
+            ("cost_per_stored_gwh", Phrase("Storage slope"), Phrase("COP/kWh per GWh")),
         )
         for column in (Column(key, label, unit, 3), Column(f"{key}_error", "Std. error", unit, 3))
     ]
     names = (Column("plant", "Plant"), Column("firm", "Firm"), _FUEL, Column("days", "Days", "", 0))
-    markups = {"Markup": result.plants["markup_cop_kwh"].tolist()}
+    markups = {Phrase("Markup"): result.plants["markup_cop_kwh"].tolist()}
     return [
         Chart("Markup by plant", "bar", "Plant", "COP/kWh", result.plants["plant"].tolist(), markups),
         _table(
-            "By plant",
+            Phrase("By plant"),
             (*names, *_MARGIN, *slopes, Column("first_stage_f", "First-stage F", "", 1)),
             result.plants,
-            note="Plants that are seldom near the price reveal no cost, and are left out.",
-            sheet="Plants",
+            note=Phrase("Plants that are seldom near the price reveal no cost, and are left out."),
+            sheet=Phrase("Plants"),
         ),
     ]
 
@@ -132,15 +185,23 @@ def _generation(result: Impact) -> list[Block]:
     prices = [Column(f"{stage}_cop_kwh", label, "COP/kWh", 1) for stage, label in _STAGES.items()]
     series = {column.label: result.generation[column.key].tolist() for column in energy}
     return [
-        Table("Generation", (_FUEL, *energy), result.generation),
-        Chart("Generation by fuel", "bar", "Fuel", "GWh", result.generation["fuel"].tolist(), series),
+        Table("Generation", (_FUEL, *energy), worded(result.generation, "fuel", PRODUCERS)),
+        Chart(
+            "Generation by fuel",
+            "bar",
+            "Fuel",
+            "GWh",
+            [PRODUCERS[fuel] for fuel in result.generation["fuel"]],
+            series,
+        ),
         Table("Daily mean price", (Column("day", "Day"), *prices), result.days, sheet="Days"),
     ]
 
 
 def _purchases(result: Impact) -> Table:
     markups = [
-        Column(f"{fuel}_markup_cop_kwh", f"Markup, {fuel}", "COP/kWh", 1) for fuel in result.costs.fuels
+        Column(f"{fuel}_markup_cop_kwh", Phrase("Markup, {fuel}", fuel=PRODUCERS[fuel]), "COP/kWh", 1)
+        for fuel in result.costs.fuels
     ]
     return Table(
         "If firms also buy contracts",

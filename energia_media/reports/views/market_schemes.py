@@ -5,11 +5,23 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from energia_base.text import Phrase
 from energia_media.reports.model import Block, Chart, Column, Report, Section, Table
 
 if TYPE_CHECKING:
     from simulations.studies.spot.schemes import SchemeStudy
 
+_NAMES = {
+    "Colombia, built in": Phrase("Colombia, built in"),
+    "hydro": Phrase("hydro"),
+    "small_hydro": Phrase("small hydro"),
+    "wind": Phrase("wind"),
+    "solar": Phrase("solar"),
+    "coal": Phrase("coal"),
+    "gas": Phrase("gas"),
+    "fuel_oil": Phrase("fuel oil"),
+    "diesel": Phrase("diesel"),
+}
 _RUN = Column("name", "Run")
 _INDICATORS = (
     Column("mean_price_usd_mwh", "Mean price", "USD/MWh", 1),
@@ -20,32 +32,55 @@ _INDICATORS = (
     Column("co2_t", "CO2", "Mt", 1, 1e6),
     Column("unused_mwh", "Unused", "TWh", 1, 1e6),
 )
-_MEANING = (
+_MEANING = Phrase(
     "Cost: thermal plants offer their fuel cost, and renewables zero. LCOE: all but reservoir hydro offer their "
     "levelised cost. Split: renewables and hydro serve regulated demand first; thermal plants and the remaining "
     "hydro serve the rest. x1 to x2 multiply wind, solar and small hydro; renewables-only has six times as "
     "much, LCOE offers and no thermal plants."
 )
-_DEFINITIONS = (
+_DEFINITIONS = Phrase(
     "Volatility is the mean change from one month's price to the next, over the year's mean price. Unused "
     "energy is spilled water plus renewable output that was not dispatched. Prices and shares are means of the "
     "years; energy and CO2 are totals."
 )
 
 
+def answer(study: SchemeStudy) -> list[Phrase]:
+    price = {name: run.total.mean_price_usd_mwh for name, run in study.runs.items()}
+    first = Phrase(
+        "On this system the mean price is {cost:,.0f} USD/MWh with offers at cost, {lcoe:,.0f} with offers at "
+        "levelised cost and {split:,.0f} with a split market.",
+        cost=price["cost-x1"],
+        lcoe=price["lcoe-x1"],
+        split=price["split-x1"],
+    )
+    doubled, now = round(price["cost-x2"]), round(price["cost-x1"])
+    if doubled == now:
+        return [first, Phrase("Doubling wind, solar and small hydro leaves the first unchanged.")]
+    return [
+        first,
+        Phrase("Doubling wind, solar and small hydro takes the first to {price:,.0f}.", price=doubled),
+    ]
+
+
 def report(study: SchemeStudy) -> Report:
     system = study.system
     totals = Table(
-        f"Indicators, {system.first_year}-{system.last_year}",
+        Phrase("Indicators, {first}-{last}", first=system.first_year, last=system.last_year),
         (_RUN, *_INDICATORS),
         [{"name": name} | asdict(run.total) for name, run in study.runs.items()],
-        note=f"Hours with unserved demand are priced at {system.unserved_usd_mwh:,g} USD/MWh.",
+        note=Phrase(
+            "Hours with unserved demand are priced at {price:,g} USD/MWh.", price=system.unserved_usd_mwh
+        ),
     )
     findings = Table(
         "Against Vargas Mejía (2019)",
         (Column("thesis", "The thesis"), Column("ours", "This system"), Column("agrees", "Agrees")),
-        [asdict(finding) | {"agrees": "yes" if finding.agrees else "no"} for finding in study.findings],
-        note="The thesis's projections are not published, so its own figures cannot be matched.",
+        [
+            vars(finding) | {"agrees": Phrase("yes") if finding.agrees else Phrase("no")}
+            for finding in study.findings
+        ],
+        note=Phrase("The thesis's projections are not published, so its own figures cannot be matched."),
     )
     means = Chart(
         "Mean price",
@@ -53,17 +88,21 @@ def report(study: SchemeStudy) -> Report:
         "Run",
         "USD/MWh",
         list(study.runs),
-        {"Mean price": [run.total.mean_price_usd_mwh for run in study.runs.values()]},
+        {Phrase("Mean price"): [run.total.mean_price_usd_mwh for run in study.runs.values()]},
     )
     return Report(
-        f"Pricing schemes: {system.name}",
-        [totals, findings, study.source],
+        Phrase("Pricing schemes: {system}", system=_NAMES.get(system.name, system.name)),
+        [*answer(study), totals, findings, study.source],
         [
-            Section("Summary", "Schemes and scenarios", [_MEANING, totals, _DEFINITIONS, means]),
+            Section(
+                "Summary", "Schemes and scenarios", [*answer(study), _MEANING, totals, _DEFINITIONS, means]
+            ),
             Section("Thesis", "The thesis's checks and findings", [findings]),
             Section("Prices", "Prices", _prices(study)),
             Section("Years", "The indicators, year by year", _years(study)),
-            Section("One run", f"Generation and water in the run {study.chosen}", _chosen(study)),
+            Section(
+                "One run", Phrase("Generation and water in the run {run}", run=study.chosen), _chosen(study)
+            ),
             Section("System", "The system", [study.source, _settings(study)]),
         ],
         settings={"system": system.name, "run": study.chosen},
@@ -81,8 +120,8 @@ def _prices(study: SchemeStudy) -> list[Block]:
     scenarios = [name for name, run in study.runs.items() if run.scheme == "cost"]
     by_hour = {name: study.runs[name].price_by_hour_usd_mwh.tolist() for name in schemes}
     return [
-        _by_year(study, "Mean price by scheme", "mean_price_usd_mwh", "USD/MWh", schemes),
-        _by_year(study, "Mean price as renewables grow", "mean_price_usd_mwh", "USD/MWh", scenarios),
+        _by_year(study, Phrase("Mean price by scheme"), "mean_price_usd_mwh", "USD/MWh", schemes),
+        _by_year(study, Phrase("Mean price as renewables grow"), "mean_price_usd_mwh", "USD/MWh", scenarios),
         Chart("Mean price by hour of day", "line", "Hour beginning", "USD/MWh", list(range(24)), by_hour),
         Table(
             "The split scheme's two markets",
@@ -93,7 +132,9 @@ def _prices(study: SchemeStudy) -> list[Block]:
                 Column("passed_on_mwh", "Regulated demand passed on", "GWh", 0, 1e3),
             ),
             [{"name": name} | run.split for name, run in study.runs.items() if run.split],
-            note="Its single price elsewhere is the mean of the two, weighted by the energy of each market.",
+            note=Phrase(
+                "Its single price elsewhere is the mean of the two, weighted by the energy of each market."
+            ),
         ),
     ]
 
@@ -110,7 +151,7 @@ def _years(study: SchemeStudy) -> list[Block]:
     ]
     shown = [name for name, run in study.runs.items() if run.scenario in ("x1", "x2")]
     return [
-        _by_year(study, "Thermal share of demand", "thermal_share", "%", shown),
+        _by_year(study, Phrase("Thermal share of demand"), "thermal_share", "%", shown),
         Table("Every run and year", (_RUN, Column("year", "Year"), *_INDICATORS, *parts), rows),
     ]
 
@@ -126,9 +167,16 @@ def _chosen(study: SchemeStudy) -> list[Block]:
         Column("spill_gwh", "Spill", "GWh", 0),
         Column("stored_gwh", "Stored at the end", "GWh", 0),
     )
-    stored = {"Stored": months["stored_gwh"].tolist()}
+    stored = {Phrase("Stored"): months["stored_gwh"].tolist()}
     return [
-        Chart("Generation", "stacked", "Year", "GWh", generation.index.tolist(), generation.to_dict("list")),
+        Chart(
+            "Generation",
+            "stacked",
+            "Year",
+            "GWh",
+            generation.index.tolist(),
+            {_NAMES.get(name, name): generation[name].tolist() for name in generation},
+        ),
         Chart("The reservoir", "line", "Month", "GWh", months["month"].tolist(), stored),
         Table("Water, month by month", columns, months, sheet="Water"),
     ]

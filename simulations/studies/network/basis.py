@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError, InputError
+from energia_base.text import Phrase
 from market.network import dispatch_network, make_network
 from resources.files import Field, ReadOptions, read_hourly, read_table
+from resources.hours import month_of
 from settlement import Rules, Statement
 from simulations.settle import settle_hourly
 from simulations.studies.network.cases import ieee24
@@ -139,13 +141,15 @@ def study_basis(
     if energy_mwh is None:
         years = (1 / (24 * (365 + hours.index.is_leap_year))).sum()
         energy_mwh = float(hours[OUTPUT].sum() / years)
-        notes.append("The commitment is the plant's mean yearly output; --energy sets another.")
+        notes.append(Phrase("The commitment is the plant's mean yearly output; --energy sets another."))
     without, with_basis = (
         settle_hourly(frame, energy_mwh=energy_mwh, price_usd_mwh=price_usd_mwh, rules=rules)
         for frame in (hours.assign(**{OWN: hours[COMMITMENT]}), hours)
     )
     if not with_basis.closed.all():
-        notes.append("A part year stays open: it has a basis, but no case and no place in the totals.")
+        notes.append(
+            Phrase("A part year stays open: it has a basis, but no case and no place in the totals.")
+        )
     return BasisStudy(prices, without, with_basis, notes)
 
 
@@ -185,13 +189,16 @@ def read_two_prices(
         ) from None
     rows = Rows(path.name, table.frame, [])
     rows.refuse(
-        rows.frame["timestamp"].duplicated(), "{timestamp} is listed twice; save one offer set at a time"
+        rows.frame["timestamp"].duplicated(),
+        Phrase("{timestamp} is listed twice; save one offer set at a time"),
     )
-    rows.refuse(rows.frame[columns[OUTPUT]] < 0, "generation cannot be negative")
+    rows.refuse(rows.frame[columns[OUTPUT]] < 0, Phrase("generation cannot be negative"))
     saved = rows.frame.set_index("timestamp").sort_index()
-    where = "the single price" if commitment_bus is None else f"bus {commitment_bus}"
+    title = Phrase("{unit} at bus {bus}, against the single price", unit=unit, bus=bus)
+    if commitment_bus is not None:
+        title = Phrase("{unit} at bus {bus}, against bus {other}", unit=unit, bus=bus, other=commitment_bus)
     hours = pd.DataFrame({name: saved[column] for name, column in columns.items()})
-    return TwoPrices(f"{unit} at bus {bus}, against {where}", hours, notes=table.notes)
+    return TwoPrices(title, hours, notes=table.notes)
 
 
 def example_prices() -> TwoPrices:
@@ -200,6 +207,10 @@ def example_prices() -> TwoPrices:
 
     inputs, base = load_inputs(), ieee24()
     wind_mw, demand = inputs.zone_output[6][_EXAMPLE_YEARS] * _EXAMPLE_MW, inputs.demand_mwh[_EXAMPLE_YEARS]
+    # Each month's mean day, so that a thousand periods are solved, not 35,000.
+    wind_mw, demand = (
+        s.groupby([month_of(s.index), s.index.hour]).transform("mean") for s in (wind_mw, demand)
+    )
     farm = pd.DataFrame([{"unit": "wind", "bus": _EXAMPLE_BUS, "max_mw": _EXAMPLE_MW, "price_usd_mwh": 0}])
     network = make_network(
         base.buses, base.lines, pd.concat([base.units, farm]), reference_bus=base.reference_bus
@@ -213,10 +224,11 @@ def example_prices() -> TwoPrices:
         OWN: nodal.price_usd_mwh[:, network.positions([_EXAMPLE_BUS])[0]],
         COMMITMENT: ideal.energy_usd_mwh,
     }
-    note = (
-        f"Illustrative, and not Colombia's grid: {_EXAMPLE_MW} MW shaped like zone 6's wind on the IEEE "
-        f"24-bus system, with DC flows. Its line turns away {1 - hours[OUTPUT].sum() / wind_mw.sum():.1%} "
-        "of the wind, which is not counted as basis."
+    note = Phrase(
+        "Illustrative, and not Colombia's grid: {capacity} MW shaped like zone 6's wind on the IEEE 24-bus system, "
+        "with DC flows. Its line turns away {share:.1%} of the wind, which is not counted as basis.",
+        capacity=_EXAMPLE_MW,
+        share=1 - hours[OUTPUT].sum() / wind_mw.sum(),
     )
-    name = f"Wind at bus {_EXAMPLE_BUS}, against the single price"
+    name = Phrase("Wind at bus {bus}, against the single price", bus=_EXAMPLE_BUS)
     return TwoPrices(name, pd.DataFrame(hours, index=wind_mw.index), "illustrative", [note])

@@ -8,17 +8,18 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from market.network import Network, Periods, make_network
-from market.network.model import OFFER_COLUMNS
+from market.network.model import OFFER_COLUMNS, hour_of
 from market.short_term import RealTime
 
 NODAL_STUDY = "Cañaveral Osorio (2018)"
-INTRADAY_STUDY = "Arteaga Hernández and Gómez Jaimes (2021)"
+INTRADAY_STUDY = Phrase("Arteaga Hernández and Gómez Jaimes (2021)")
 
 # Tables 1 and 6 of the nodal study: the lines out, the prices of buses 1-4, and the outputs of G1 and G4.
-FOUR_BUS_PUBLISHED = {
-    "Intact": ((), (13.0, 13.08, 13.17, 12.86), (186.141, 318.0)),
-    "Line 2-4 out": (("2-4",), (13.0, 13.83, 12.94, 10.0), (209.7, 301.4)),
+FOUR_BUS_PUBLISHED: dict[str, tuple[tuple[str, ...], tuple[float, ...], tuple[float, ...]]] = {
+    Phrase("Intact"): ((), (13.0, 13.08, 13.17, 12.86), (186.141, 318.0)),
+    Phrase("Line 2-4 out"): (("2-4",), (13.0, 13.83, 12.94, 10.0), (209.7, 301.4)),
 }
 
 # Section 5.2 of the intraday study, which prints costs in hundreds: each stage's cost and price.
@@ -92,7 +93,7 @@ def ieee24_day(*, keep_minimums: bool = False) -> tuple[Network, list[Periods], 
         offers = _offers(stage)
         if stage == "session_3" and not keep_minimums:
             offers["min_mw"] = 0.0
-        hours = [f"{stage}, hour {hour}" for hour in range(1, 25)]
+        hours = [hour_of(stage, hour) for hour in range(1, 25)]
         periods = replace(network, units=offers[list(OFFER_COLUMNS)]).periods(hours, reserve_mw=reserve_mw)
         stages.append(replace(periods, demand_mw=np.outer(DAY_SHAPE, _demand_mw(stage))))
 

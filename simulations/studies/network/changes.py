@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase
 from market.network import Network, Periods
 from market.network.model import OFFER_COLUMNS, bus_label
 from resources.files import Field, ReadOptions
@@ -30,18 +31,21 @@ def read_offers(path: Path, network: Network, keys: Sequence[Field], options: Re
             source=rows.source,
             offer_columns=", ".join(OFFER_COLUMNS),
         )
-    rows.refuse(frame.filter(OFFER_COLUMNS).isna().all(axis=1), "the row gives no value for unit {unit}")
+    rows.refuse(
+        frame.filter(OFFER_COLUMNS).isna().all(axis=1), Phrase("the row gives no value for unit {unit}")
+    )
     frame["block"] = frame.get("block", "")
-    rows.refuse(~frame["unit"].isin(units["unit"]), "the network has no unit {unit}")
+    rows.refuse(~frame["unit"].isin(units["unit"]), Phrase("the network has no unit {unit}"))
     offers = pd.MultiIndex.from_frame(units[["unit", "block"]])
     frame["at"] = offers.get_indexer(pd.MultiIndex.from_frame(frame[["unit", "block"]]))
     rows.refuse(
-        (frame["at"] < 0) & frame["block"].eq(""), "unit {unit} offers in blocks; name one under block"
+        (frame["at"] < 0) & frame["block"].eq(""),
+        Phrase("unit {unit} offers in blocks; name one under block"),
     )
-    rows.refuse(frame["at"] < 0, "unit {unit} has no block {block}")
+    rows.refuse(frame["at"] < 0, Phrase("unit {unit} has no block {block}"))
     if "bus" in frame:
         moved = frame["bus"].map(bus_label) != units["bus"].to_numpy()[frame["at"]]
-        rows.refuse(moved & frame["bus"].ne(""), "the network does not have unit {unit} at bus {bus}")
+        rows.refuse(moved & frame["bus"].ne(""), Phrase("the network does not have unit {unit} at bus {bus}"))
     _refuse_repeats(rows, keys)
     return rows
 
@@ -60,23 +64,27 @@ def read_demand(path: Path, network: Network, keys: Sequence[Field], options: Re
     ):
         frame[column] = frame.get(column, empty)
     mw, factor = frame["demand_mw"], frame["demand_factor"]
-    rows.refuse(mw.notna() & factor.notna(), "give demand_mw or demand_factor, not both")
-    rows.refuse(mw.isna() & factor.isna() & frame["reserve_mw"].isna(), "the demand is missing")
+    rows.refuse(mw.notna() & factor.notna(), Phrase("give demand_mw or demand_factor, not both"))
+    rows.refuse(mw.isna() & factor.isna() & frame["reserve_mw"].isna(), Phrase("the demand is missing"))
     rows.refuse(
         (factor < 0) | (factor > _MAX_FACTOR),
-        f"demand_factor multiplies the network's demand (0.85 for 85%), from 0 to {_MAX_FACTOR}",
+        Phrase("demand_factor multiplies the network's demand (0.85 for 85%), from 0 to {most}"),
+        most=_MAX_FACTOR,
     )
     position = {bus: row for row, bus in enumerate(network.buses["bus"])} | {"": -1}
     at = frame["bus"].map(lambda bus: position.get(bus_label(bus), np.nan))
-    rows.refuse(at.isna(), "the network has no bus {bus}")
+    rows.refuse(at.isna(), Phrase("the network has no bus {bus}"))
     frame["at"] = at.astype(int)
     whole = frame["at"] < 0
     rows.refuse(
-        frame["reserve_mw"].notna() & ~whole, "reserve is for the whole system, so it needs a row with no bus"
+        frame["reserve_mw"].notna() & ~whole,
+        Phrase("reserve is for the whole system, so it needs a row with no bus"),
     )
-    rows.refuse(whole & (mw < 0), "the system's demand cannot be negative")
+    rows.refuse(whole & (mw < 0), Phrase("the system's demand cannot be negative"))
     if network.buses["demand_mw"].sum() <= 0:
-        rows.refuse(whole & mw.notna(), "the network has no demand to share this by, so give it by bus")
+        rows.refuse(
+            whole & mw.notna(), Phrase("the network has no demand to share this by, so give it by bus")
+        )
     _refuse_repeats(rows, keys)
     return rows
 
@@ -106,4 +114,8 @@ def apply_demand(network: Network, periods: Periods, changes: pd.DataFrame) -> N
 def _refuse_repeats(rows: Rows, keys: Sequence[Field]) -> None:
     names = ", ".join(key.name for key in keys)
     repeated = rows.frame.duplicated(["at", *(key.name for key in keys if key.name in rows.frame)])
-    rows.refuse(repeated, f"an earlier row already gives this for the same period (told apart by {names})")
+    rows.refuse(
+        repeated,
+        Phrase("an earlier row already gives this for the same period (told apart by {names})"),
+        names=names,
+    )

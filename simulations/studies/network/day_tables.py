@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from market.network import Network, Periods
+from market.network.model import hour_of
 from market.short_term import RealTime
 from market.short_term.sessions import HOURS, SESSIONS
 from resources.files import ReadOptions
@@ -41,7 +43,7 @@ def read_day(
     demanded = _staged(read_demand(demand, network, _KEYS, options), stages) if demand else None
     periods, chain = network.periods([""] * HOURS, reserve_mw=reserve_mw), []
     for stage in stages:
-        periods = replace(periods.take(range(HOURS)), names=[f"{stage}, hour {h + 1}" for h in range(HOURS)])
+        periods = replace(periods.take(range(HOURS)), names=[hour_of(stage, h + 1) for h in range(HOURS)])
         for changes in _changes(offered, stage):
             apply_offers(periods, changes)
         for changes in _changes(demanded, stage):
@@ -58,7 +60,14 @@ def _changes(rows: Rows | None, stage: str) -> Iterator[pd.DataFrame]:
         return
     own, first = rows.frame[rows.frame["stage"] == stage], _FIRST_HOURS.get(stage, 1)
     if (own["hour"] < first).any():
-        rows.notes.append(f"{rows.source}: {stage} starts at hour {first}, so its earlier rows are not used.")
+        rows.notes.append(
+            Phrase(
+                "{file}: {stage} starts at hour {hour}, so its earlier rows are not used.",
+                file=rows.source,
+                stage=stage,
+                hour=first,
+            )
+        )
     for changes in _by_hour(own):
         yield changes[changes["period"] >= first - 1]
 
@@ -68,11 +77,14 @@ def _staged(rows: Rows, stages: tuple[str, ...]) -> Rows:
     frame["stage"] = frame.get("stage", stages[0])
     frame["stage"] = frame["stage"].map(lambda stage: plain(stage).replace(" ", "_"))
     rows.refuse(
-        ~frame["stage"].isin(stages), f"the stage must be one of {', '.join(stages)}, not '{{stage}}'"
+        ~frame["stage"].isin(stages),
+        Phrase("the stage must be one of {stages}, not '{stage}'"),
+        stages=", ".join(stages),
     )
     _check_hours(rows)
     rows.refuse(
-        frame.duplicated(["stage", "hour", "at"]), "an earlier row gives this for the same stage and hour"
+        frame.duplicated(["stage", "hour", "at"]),
+        Phrase("an earlier row gives this for the same stage and hour"),
     )
     return rows
 
@@ -80,7 +92,7 @@ def _staged(rows: Rows, stages: tuple[str, ...]) -> Rows:
 def _check_hours(rows: Rows) -> None:
     hour = rows.frame["hour"] = rows.frame.get("hour", np.nan)
     bad = ~rows.frame["hour"].isin(range(1, HOURS + 1)) & pd.notna(hour)
-    rows.refuse(bad, f"hours run from 1 (00:00-01:00) to {HOURS}, not {{hour:g}}")
+    rows.refuse(bad, Phrase("hours run from 1 (00:00-01:00) to 24, not {hour:g}"))
 
 
 def _by_hour(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -95,19 +107,27 @@ def _read_regulation(path: Path, network: Network, real: RealTime, options: Read
     frame = rows.frame
     _check_hours(rows)
     frame["at"] = pd.Index(network.units["unit"].unique()).get_indexer(frame["unit"])
-    rows.refuse(frame["at"] < 0, "the network has no unit {unit}")
-    rows.refuse(frame.duplicated(["unit", "hour"]), "an earlier row gives unit {unit} for the same hour")
+    rows.refuse(frame["at"] < 0, Phrase("the network has no unit {unit}"))
+    rows.refuse(
+        frame.duplicated(["unit", "hour"]), Phrase("an earlier row gives unit {unit} for the same hour")
+    )
     for column in _REGULATION:
         frame[column] = frame.get(column, np.nan)
     rows.refuse(
-        frame[list(_REGULATION)].isna().all(axis=1), f"the row gives none of {', '.join(_REGULATION)}"
+        frame[list(_REGULATION)].isna().all(axis=1),
+        Phrase("the row gives none of {columns}"),
+        columns=", ".join(_REGULATION),
     )
     for way in ("up", "down"):
         mw, price = frame[f"{way}_mw"], frame[f"{way}_price_usd_mwh"]
-        rows.refuse(mw < 0, f"{way}_mw cannot be negative")
-        rows.refuse((mw > 0) & price.isna(), f"{way}_mw needs {way}_price_usd_mwh")
+        rows.refuse(mw < 0, Phrase("{column} cannot be negative"), column=mw.name)
+        rows.refuse(
+            (mw > 0) & price.isna(), Phrase("{column} needs {other}"), column=mw.name, other=price.name
+        )
         sized = frame["unit"].isin(frame.loc[mw.notna(), "unit"])
-        rows.refuse(price.notna() & ~sized, f"{way}_price_usd_mwh needs {way}_mw")
+        rows.refuse(
+            price.notna() & ~sized, Phrase("{column} needs {other}"), column=price.name, other=mw.name
+        )
     for changes in _by_hour(frame):
         for column in _REGULATION:
             given = changes[changes[column].notna()]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError, InputError
+from energia_base.text import Phrase, joined
 from market.short_term.forecast import (
     Exposure,
     ImbalancePrices,
@@ -23,7 +24,9 @@ from market.short_term.forecast import (
 from resources.files import Field, ReadOptions, read_hourly
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.table import locate
+from resources.hours import in_years
 from resources.provenance import Source
+from resources.zones import STUDY_YEARS
 from simulations.studies.network.tables import optional, read_rows
 
 SCENARIO_KEY = "[finance] balancing_cost_usd_mwh"
@@ -53,6 +56,7 @@ class Plant:
     usual_errors: tuple[float, float] | None = None
     notes: Sequence[str] = ()
     sources: Sequence[Source] = field(default_factory=list)
+    real_years: Sequence[int] | None = None  # where its hours are real ones; None if all are
 
 
 @dataclass(frozen=True)
@@ -141,20 +145,23 @@ def study_forecast(
     if not hours["generation_mwh"].sum() > 0:
         raise DataError("{name} has no generation, so there is no cost per MWh.", name=plant.name)
     if errors is None and "day_ahead_mwh" in hours:
-        return _from_forecasts(plant, hours, prices, "observed", "The forecasts are those in your file.")
+        return _from_forecasts(
+            plant, hours, prices, "observed", Phrase("The forecasts are those in your file.")
+        )
     real = hours[_has_weather(hours["generation_mwh"])]
+    real = real if plant.real_years is None else in_years(real, plant.real_years)
     if errors is None and len(real):
         forecasts = past_output_forecasts(real["generation_mwh"])
-        method = (
+        method = Phrase(
             "Forecasts are made from past output alone, at each market's gate. A weather model should do "
             "better, so these costs lean high."
         )
         return _from_forecasts(plant, real.join(forecasts, how="inner"), prices, "reconstructed", method)
-    method = "Errors are the sizes that you gave."
+    method = Phrase("Errors are the sizes that you gave.")
     if errors is None:
         errors = plant.usual_errors
-        method = (
-            "These hours are monthly means, with no weather to miss. Errors are assumed as large as those of "
+        method = Phrase(
+            "These are not real hours, so they have no errors to measure. Errors are assumed as large as those of "
             "forecasts from past output alone at Jepirachi (wind) or El Paso (solar) in 2005-2015."
         )
     if errors is None:
@@ -176,7 +183,7 @@ def _from_forecasts(
     if len(schedules) > 1:
         exposures[True] = exposure(generation, *schedules)
     else:
-        method += " It has no intraday_mwh, so the sessions are not priced."
+        method = joined([method, Phrase("It has no intraday_mwh, so the sessions are not priced.")], " ")
     return ForecastStudy(plant, hours, exposures, prices, status, method)
 
 
@@ -190,15 +197,15 @@ def _has_weather(generation: pd.Series) -> pd.Series:
 
 def plant_from_file(path: Path, options: ReadOptions) -> Plant:
     """The file that `auction settle` reads, with optional columns day_ahead_mwh and intraday_mwh."""
-    sheets, dollars = grids(read_bytes(path), path.name, options), "the file's dollars"
+    sheets, dollars = grids(read_bytes(path), path.name, options), Phrase("the file's dollars")
     if not any(_has_column(sheets, forecast, options) for forecast in _WITH_FORECASTS[-2:]):
         table = read_hourly(path, options)
         return Plant(path.name, table.frame[["generation_mwh", "spot_usd_mwh"]], dollars, notes=table.notes)
     rows = read_rows(path, "forecasts", _WITH_FORECASTS, options)
     hours = rows.frame.dropna(axis=1, how="all")
-    rows.refuse(hours["timestamp"].duplicated(), "{timestamp} is listed twice")
+    rows.refuse(hours["timestamp"].duplicated(), Phrase("{timestamp} is listed twice"))
     for column in hours.filter(regex="(generation|ahead|intraday)_mwh"):
-        rows.refuse(~(hours[column] >= 0), f"{column} is missing or negative")
+        rows.refuse(~(hours[column] >= 0), Phrase("{column} is missing or negative"), column=column)
     return Plant(path.name, hours.set_index("timestamp").sort_index(), dollars, notes=rows.notes)
 
 
@@ -224,6 +231,8 @@ def plant_from_zone(zone: int, scenario: str, folders: Sequence[Path], options: 
     hours = pd.DataFrame(
         {"generation_mwh": inputs.zone_output[zone], "spot_usd_mwh": inputs.spot_usd_mwh}
     ).dropna()
+    if not inputs.real_years["spot"]:
+        hours = in_years(hours, STUDY_YEARS)
     if hours.empty:
         raise DataError(
             "The spot price and zone {zone} share no year. Give the plant's own hours as FILE.", zone=zone
@@ -234,10 +243,11 @@ def plant_from_zone(zone: int, scenario: str, folders: Sequence[Path], options: 
     wind = zone in WIND_ZONES
     own = {5: "santander_wind", 6: "guajira_wind"}.get(zone, "solar")
     return Plant(
-        f"zone {zone} ({'wind' if wind else 'solar'})",
+        Phrase("zone {zone} (wind)", zone=zone) if wind else Phrase("zone {zone} (solar)", zone=zone),
         hours,
-        f"dollars of {base_year}",
+        Phrase("dollars of {year}", year=base_year),
         WIND_ERRORS if wind else SOLAR_ERRORS,
         inputs.notes,
         [source for source in inputs.sources if source.key in ("spot", own)],
+        () if zone == 5 else inputs.real_years["wind" if wind else "solar"],
     )

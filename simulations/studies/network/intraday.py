@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase
 from market.network.model import listed
 from market.short_term import TradingDay, trade_day
 from market.short_term.sessions import HOURS, SESSIONS
@@ -109,11 +110,12 @@ class IntradayStudy:
             (hours["imbalance_mw"] + units.groupby("hour")["deviation_mwh"].sum().to_numpy()).abs().sum()
         )
         rows += [
-            ("Demand", demand_mwh, *(-hours[f"demand_pays_{rule}_usd"].sum() for rule in rules)),
-            ("Regulating units", units["traded_mwh"].abs().sum(), *[units["energy_usd"].sum()] * 2),
-            ("System operator", np.nan, *(hours[f"operator_{rule}_usd"].sum() for rule in rules)),
+            (Phrase("Demand"), demand_mwh, *(-hours[f"demand_pays_{rule}_usd"].sum() for rule in rules)),
+            (Phrase("Regulating units"), units["traded_mwh"].abs().sum(), *[units["energy_usd"].sum()] * 2),
+            (Phrase("System operator"), np.nan, *(hours[f"operator_{rule}_usd"].sum() for rule in rules)),
         ]
-        return _tidy(pd.DataFrame(rows, columns=["party", "energy_mwh", "one_price_usd", "two_price_usd"]))
+        table = pd.DataFrame(rows, columns=["party", "energy_mwh", "one_price_usd", "two_price_usd"])
+        return _tidy(table.assign(party=pd.Series([row[0] for row in rows], dtype=object)))
 
     @cached_property
     def failures(self) -> pd.DataFrame:
@@ -164,12 +166,18 @@ def study_intraday(
         network, stages, real = cases.ieee24_day(keep_minimums=keep_minimums)
         for stage in stages if reserve_mw is not None else ():
             stage.reserve_mw[:] = reserve_mw
-        notes = [
-            f"Hour {cases.PUBLISHED_HOUR} is the case of {cases.INTRADAY_STUDY}. The other hours scale its "
-            "demand by an illustrative shape, so the day's totals are illustrative."
+        notes: list[str] = [
+            Phrase(
+                "Hour {hour} is the case of {study}. The other hours scale its demand by an illustrative shape, so "
+                "the day's totals are illustrative.",
+                hour=cases.PUBLISHED_HOUR,
+                study=cases.INTRADAY_STUDY,
+            )
         ]
         if not keep_minimums:
-            notes.append("Session 3 has no minimum outputs, as in the study's results; see --keep-minimums.")
+            notes.append(
+                Phrase("Session 3 has no minimum outputs, as in the study's results; see --keep-minimums.")
+            )
     else:
         network, notes = load_network(source, options)
         stages, real, read_notes = read_day(network, offers, demand, balancing, reserve_mw or 0.0, options)
@@ -177,18 +185,30 @@ def study_intraday(
     day = trade_day(network.without(outages), stages[0], stages[1:], real, two_price=two_price)
 
     if outages:
-        notes.append(f"Line {listed(outages)} is out all day.")
+        notes.append(Phrase("Line {lines} is out all day.", lines=listed(outages)))
     if islanded := day.auctions[0].ideal.islanded_buses:
-        notes.append(f"Islanded, with no price: bus {listed(islanded)}. Demand and units there are left out.")
+        notes.append(
+            Phrase(
+                "Islanded, with no price: bus {buses}. Demand and units there are left out.",
+                buses=listed(islanded),
+            )
+        )
     failures = _failures(day)
     kind = failures["cause"].str.replace(r"[\d,.]", "", regex=True)  # the cause, whatever its MW
     for (stage, _), failed in failures.groupby(["stage", kind], sort=False):
         notes.append(
-            f"No price in {stage} for hour {listed(failed['hour'], HOURS)}; earlier positions stand. "
-            f"Hour {failed['hour'].iloc[0]}: {failed['cause'].iloc[0]}."
+            Phrase(
+                "No price in {stage} for hour {hours}; earlier positions stand. Hour {first}: {cause}.",
+                stage=stage,
+                hours=listed(failed["hour"], HOURS),
+                first=failed["hour"].iloc[0],
+                cause=failed["cause"].iloc[0],
+            )
         )
     if hour < SESSIONS[-1].first_hour:
-        notes.append(f"A session whose horizon starts after hour {hour} has no figures for it.")
+        notes.append(
+            Phrase("A session whose horizon starts after hour {hour} has no figures for it.", hour=hour)
+        )
     as_published = example and not outages and reserve_mw is None
     return IntradayStudy(source, day, hour, example, _beside_published(day) if as_published else None, notes)
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase
 from market.network import Dispatch, dispatch_network
 from market.network.ac import NEEDS_EXTRA, ac_available
 from market.network.areas import area_prices, area_table
@@ -23,6 +24,7 @@ from simulations.studies.network.periods import read_periods
 from simulations.studies.network.tables import FOUR_BUS, load_network
 
 SINGLE_PRICE_COLUMN = "single_price_usd_mwh"
+ALL_PERIODS = Phrase("All periods")
 _AT_LIMIT = 0.9999
 
 
@@ -118,7 +120,7 @@ class NodalStudy:
     def groups(self) -> pd.DataFrame:
         """The offer set and demand level of each period, and a name for the pair."""
         groups = self.keys[[key for key in ("offer_set", "level") if key in self.keys]]
-        return groups.assign(group=[", ".join(row) or "All periods" for row in groups.to_numpy()])
+        return groups.assign(group=[", ".join(row) or ALL_PERIODS for row in groups.to_numpy()])
 
     @cached_property
     def areas(self) -> pd.DataFrame:
@@ -184,9 +186,13 @@ def study_nodal(
     if flow is None:
         flow = "ac" if example and ac_available() else "dc"
         if example and flow == "dc":
-            notes.append(f"The published example is an AC flow; this is the DC flow. {NEEDS_EXTRA}")
+            notes.append(
+                Phrase(
+                    "The published example is an AC flow; this is the DC flow. {advice}", advice=NEEDS_EXTRA
+                )
+            )
     if flow == "ac" and not network.lines["resistance_pu"].any():
-        notes.append("The lines have no resistance, so the AC flow has no losses.")
+        notes.append(Phrase("The lines have no resistance, so the AC flow has no losses."))
     network = network.without(outages)
     periods, keys, read_notes = read_periods(network, offers, demand, reserve_mw, options)
     nodal = dispatch_network(network, periods, flow=flow, advance=advance)
@@ -198,26 +204,42 @@ def study_nodal(
 
 def dispatch_notes(result: Dispatch) -> list[str]:
     """What has no price, and why."""
-    notes, labels, names = [], result.network.buses["bus"], result.periods.names
+    notes: list[str] = []
+    labels, names = result.network.buses["bus"], result.periods.names
     if result.islanded_buses:
         cut_off = result.periods.demand_mw[:, result.network.positions(result.islanded_buses)].sum(axis=1)
         notes.append(
-            f"Islanded, with no price: bus {listed(result.islanded_buses)}. "
-            f"Demand there (up to {cut_off.max():,.1f} MW) and units there are left out."
+            Phrase(
+                "Islanded, with no price: bus {buses}. Demand there (up to {demand:,.1f} MW) and units there are "
+                "left out.",
+                buses=listed(result.islanded_buses),
+                demand=cut_off.max(),
+            )
         )
     if result.reference_bus != result.network.reference_bus:
-        notes.append(f"The reference bus is islanded, so bus {result.reference_bus} takes its place.")
+        notes.append(
+            Phrase("The reference bus is islanded, so bus {bus} takes its place.", bus=result.reference_bus)
+        )
     for row, cause in list(result.failures.items())[:3]:
-        notes.append(f"No price for {names[row]}: {cause}.")
-    if len(result.failures) > 3:
-        notes.append(f"{len(result.failures):,} periods in all have no price; the report and JSON name them.")
-    if result.radial_lines:
-        notes.append(f"Not secured, since losing one splits the network: line {listed(result.radial_lines)}.")
+        notes.append(Phrase("No price for {period}: {cause}.", period=names[row], cause=cause))
+    if (count := len(result.failures)) > 3:
+        notes.append(
+            Phrase("{count:,} periods in all have no price; the report and JSON name them.", count=count)
+        )
+    if radial := result.radial_lines:
+        notes.append(
+            Phrase("Not secured, since losing one splits the network: line {lines}.", lines=listed(radial))
+        )
     if result.exhausted.any():
         notes.append(
-            f"No further MW can reach bus {listed(labels[result.exhausted.any(axis=0)])} in "
-            f"{listed([names[row] for row in np.flatnonzero(result.exhausted.any(axis=1)).tolist()], 3)}: "
-            "the price is that of the last MW, and there is none where no unit can move."
+            Phrase(
+                "No further MW can reach bus {buses} in {periods}: the price is that of the last MW, and there is "
+                "none where no unit can move.",
+                buses=listed(labels[result.exhausted.any(axis=0)]),
+                periods=listed(
+                    [names[row] for row in np.flatnonzero(result.exhausted.any(axis=1)).tolist()], 3
+                ),
+            )
         )
     return notes
 
@@ -226,9 +248,12 @@ def _beside_published(flow: Flow) -> pd.DataFrame:
     rows = []
     for case, (outages, prices, outputs) in FOUR_BUS_PUBLISHED.items():
         result = dispatch_network(four_bus().without(outages), flow=flow)
-        figures = [(f"Price at bus {bus}", "USD/MWh") for bus in range(1, 5)]
-        figures += [(f"Output of {unit}", "MW") for unit in result.network.units["unit"]]
+        figures = [(Phrase("Price at bus {bus}", bus=bus), "USD/MWh") for bus in range(1, 5)]
+        figures += [(Phrase("Output of {unit}", unit=unit), "MW") for unit in result.network.units["unit"]]
         ours = [*result.price_usd_mwh[0], *result.output_mw[0]]
         for (figure, unit), published, value in zip(figures, [*prices, *outputs], ours, strict=True):
             rows.append((case, figure, unit, published, value, value - published))
-    return pd.DataFrame(rows, columns=["case", "figure", "unit", "published", "ours", "difference"])
+    table = pd.DataFrame(
+        rows, columns=["case", "figure", "unit", "published", "ours", "difference"], dtype=object
+    )
+    return table.astype(dict.fromkeys(["published", "ours", "difference"], float))

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase, joined
 from market.network import Network, Periods
 from market.network.model import MAX_CELLS
 from resources.files import Field, ReadOptions
@@ -21,6 +22,7 @@ _KEYS = (
     label("hour"),
     Field("timestamp", "timestamp", ("datetime", "date time", "fecha y hora"), required=False),
 )
+_WORDED = {"day": Phrase("day {value}"), "hour": Phrase("hour {value}")}
 _DATED = [Field("day", "timestamp", _DAY.aliases) if key is _DAY else key for key in _KEYS]
 
 
@@ -38,9 +40,9 @@ def read_periods(
     for rows in tables.values():
         if hourly and "hour" in rows.frame and "timestamp" not in rows.frame:
             raise DataError(
-                "{source} has hours, and {source2} timestamps. Give both the same.",
+                "{source} has hours, and {other} timestamps. Give both the same.",
                 source=rows.source,
-                source2=hourly[0].source,
+                other=hourly[0].source,
             )
     for kind, (read, path) in readers.items():
         if path and hourly and "day" in tables[kind].frame and "timestamp" not in tables[kind].frame:
@@ -57,7 +59,9 @@ def read_periods(
         keys = keys.sort_values("timestamp", kind="stable")
     keys = keys.reset_index(drop=True)
 
-    names = [_name(row) for row in keys.to_dict("records")] if len(keys.columns) else ["the hour studied"]
+    names = (
+        [_name(row) for row in keys.to_dict("records")] if len(keys.columns) else [Phrase("the hour studied")]
+    )
     periods = network.periods(names, reserve_mw=reserve_mw)
     numbered = keys.assign(all=0, period=range(len(keys)))
     for kind, rows in tables.items():
@@ -74,7 +78,8 @@ def _keys_of(frame: pd.DataFrame) -> list[str]:
 
 
 def _name(keys: dict) -> str:
-    return ", ".join(f"{key} {value}" if key in ("day", "hour") else value for key, value in keys.items())
+    names = [Phrase(_WORDED[key].template, value=v) if key in _WORDED else v for key, v in keys.items()]
+    return names[0] if len(names) == 1 else joined(names)
 
 
 def _paired(keys: pd.DataFrame, rows: Rows, other: str) -> pd.DataFrame:
@@ -83,7 +88,7 @@ def _paired(keys: pd.DataFrame, rows: Rows, other: str) -> pd.DataFrame:
     if "timestamp" in frame:
         frame["timestamp"] = frame["timestamp"].dt.strftime("%Y-%m-%d %H:%M").fillna("")
     for key in _keys_of(frame):
-        rows.refuse(frame[key].eq(""), f"{key} is missing")
+        rows.refuse(frame[key].eq(""), Phrase("{column} is missing"), column=key)
         rows.refuse_respellings(key)
     own = frame[["all", *_keys_of(frame)]].drop_duplicates()
     shared = [key for key in own if key in keys]

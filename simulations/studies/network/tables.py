@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from string import Formatter
 
 import pandas as pd
 
 from energia_base.errors import DataError, MarketError
+from energia_base.text import Phrase
 from market.network import Network, make_network
 from market.network.model import bus_label, listed
 from resources.files import Field, ReadOptions, read_table
@@ -80,15 +82,21 @@ class Rows:
     frame: pd.DataFrame
     notes: list[str]
 
-    def refuse(self, bad: pd.Series, cause: str) -> None:
-        """Stop at the first bad row. `cause` may name that row's cells, as in "{unit}"."""
+    def refuse(self, bad: pd.Series, cause: Phrase, **values: object) -> None:
+        """Stop at the first bad row. `cause` is a bare template, filled from `values` and that row's cells.
+
+        A value that is a column gives its cell of that row.
+        """
         if bad.any():
             row = bad.idxmax()
+            known = self.frame.loc[row].to_dict()
+            known |= {name: v[row] if isinstance(v, pd.Series) else v for name, v in values.items()}
+            used = {name: known[name] for _, name, _, _ in Formatter().parse(cause.template) if name}
             raise DataError(
-                "{source}, row {row}: {format_map}.",
+                "{source}, row {row}: {cause}.",
                 source=self.source,
                 row=row,
-                format_map=cause.format_map(self.frame.loc[row].to_dict()),
+                cause=Phrase(cause.template, **used),
             )
 
     def refuse_respellings(self, column: str) -> None:
@@ -96,7 +104,12 @@ class Rows:
         labels = self.frame[column].drop_duplicates()
         bare = labels.str.normalize("NFKD").str.replace("[\u0300-\u036f]", "", regex=True)
         again = bare.str.casefold().str.rstrip(".").duplicated()
-        self.refuse(again, f"{column} '{{{column}}}' is spelt another way in an earlier row")
+        self.refuse(
+            again,
+            Phrase("{column} '{label}' is spelt another way in an earlier row"),
+            column=column,
+            label=labels,
+        )
 
 
 def read_rows(path: Path, kind: str, fields: Sequence[Field], options: ReadOptions | None) -> Rows:
@@ -115,7 +128,11 @@ def read_rows(path: Path, kind: str, fields: Sequence[Field], options: ReadOptio
     body, columns = locate(wanted, fields, options)
     used = {column for _, column in columns}
     unused = [header.text for number, header in enumerate(body.headers) if header.text and number not in used]
-    notes = [*table.notes, *([f"{body.grid.name}: column {listed(unused)} is not used."] if unused else [])]
+    notes: list[str] = list(table.notes)
+    if unused:
+        notes.append(
+            Phrase("{file}: column {columns} is not used.", file=body.grid.name, columns=listed(unused))
+        )
     if table.frame.empty and kind != "lines":
         raise DataError("{name} has no rows.", name=body.grid.name)
     return Rows(body.grid.name, table.frame, notes)
@@ -150,15 +167,17 @@ def load_network(source: str | Path, options: ReadOptions | None = None) -> tupl
             source=lines.source,
         )
     names = buses.frame["bus"].map(bus_label)
-    buses.refuse(names.duplicated(), "bus {bus} is listed twice")
+    buses.refuse(names.duplicated(), Phrase("bus {bus} is listed twice"))
     for rows, column in ((lines, "from_bus"), (lines, "to_bus"), (units, "bus")):
         rows.refuse(
-            ~rows.frame[column].map(bus_label).isin(names), f"bus {{{column}}} is not among the buses"
+            ~rows.frame[column].map(bus_label).isin(names),
+            Phrase("bus {name} is not among the buses"),
+            name=rows.frame[column],
         )
     reference = buses.frame.get("reference", pd.Series(False, names.index)).eq(True)
-    buses.refuse(reference & (reference.cumsum() > 1), "only one bus can be the reference")
+    buses.refuse(reference & (reference.cumsum() > 1), Phrase("only one bus can be the reference"))
     if "area" in buses.frame and buses.frame["area"].ne("").any():
-        buses.refuse(buses.frame["area"].eq(""), "bus {bus} has no area, though others do")
+        buses.refuse(buses.frame["area"].eq(""), Phrase("bus {bus} has no area, though others do"))
         buses.refuse_respellings("area")
     try:
         network = make_network(
@@ -185,5 +204,5 @@ def _file(path: Path, kind: str) -> Path:
             "{path} has no {kind}.csv. A network needs buses, lines and units.", path=path, kind=kind
         )
     if len(found) > 1:
-        raise DataError("{path} has {found}. Keep one.", path=path, found=" and ".join(f.name for f in found))
+        raise DataError("{path} has {found}. Keep one.", path=path, found=listed(f.name for f in found))
     return found[0]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.text import Phrase
 from market.spot_market import SpotMarket
 from market.synthetic import synthetic_market
 from resources.provenance import Source
@@ -37,7 +38,11 @@ class MarketCase:
     @property
     def label(self) -> str:
         days = self.market.days
-        return "a synthetic market" if self.synthetic else f"{days[0]} to {days[-1]}"
+        return (
+            Phrase("a synthetic market")
+            if self.synthetic
+            else Phrase("{first} to {last}", first=str(days[0]), last=str(days[-1]))
+        )
 
     def hourly_price(self, price_cop_kwh: np.ndarray) -> pd.Series:
         hours = self.market.days[:, None] + np.arange(24).astype("timedelta64[h]")
@@ -70,10 +75,16 @@ def synthetic_case(unserved_cop_kwh: float) -> MarketCase:
         observed_cop_kwh=made.spot_cop_kwh,
         wind_per_mw=made.wind_per_mw,
         solar_per_mw=made.solar_per_mw,
-        sources=(Source("Every series", "illustrative", "Synthetic market of ten optimising firms"),),
+        sources=(
+            Source(
+                Phrase("Every series"), "illustrative", Phrase("Synthetic market of ten optimising firms")
+            ),
+        ),
         notes=(
-            "This market is synthetic: its firms, offers and prices are invented, and say nothing about "
-            "Colombia. Give XM's offers with --data for real results.",
+            Phrase(
+                "This market is synthetic: its firms, offers and prices are invented, and say nothing about "
+                "Colombia. Give XM's offers with --data for real results."
+            ),
         ),
         true_cost_cop_kwh=made.true_cost_cop_kwh,
     )

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase, joined
 from market.beliefs import BANDWIDTH, DRAWS, Beliefs, form_beliefs
 from market.costs import Costs, Margin, estimate_costs, markups_by_fuel
 from market.entry import Entry, simulate_entry
 from market.fit import Fit, price_fit
-from market.spot_market import FUELS
+from market.spot_market import FUEL_NAMES, FUELS
 from simulations.studies.spot.case import MarketCase
 
 MOST_NEW_MW = 20_000
@@ -23,6 +24,13 @@ PURCHASE_SHARES = (0.0, 0.1, 0.25)
 # for Colombia", Tables 6 and 7. Another year and fuller data: to compare with, not to match.
 PUBLISHED_MARKUPS_COP_KWH = {"hydro": 30.22, "coal": 5.47, "gas": 10.05, "liquids": 17.53}
 PUBLISHED_EFFECTS_COP_KWH = {"merit_order": -6.0, "strategic": -6.66, "total": -12.66}
+_INSTRUMENTS = {
+    "demand": Phrase("demand"),
+    "weekend": Phrase("weekend"),
+    "stored energy": Phrase("stored energy"),
+    "inflow": Phrase("inflow"),
+    "trm": "TRM",
+}
 _SLOPES = {"output_mw": "per_mw", "ramp_mw": "per_mw_of_ramp", "stored_gwh": "per_stored_gwh"}
 
 
@@ -38,7 +46,7 @@ class ImpactSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        for name, mw in (("wind", self.wind_mw), ("solar", self.solar_mw)):
+        for name, mw in ((Phrase("wind"), self.wind_mw), (Phrase("solar"), self.solar_mw)):
             if not 0 <= mw <= MOST_NEW_MW:
                 raise InputError(
                     "New {name} must be from 0 to {most_new_mw:,} MW, not {mw:g}.",
@@ -237,24 +245,37 @@ def _limits(
 ) -> tuple[str, ...]:
     fuel = next(iter(costs.fuels))
     low, high = purchases[0], purchases[-1]
-    contracts = (
-        "These firms buy no contracts, so their positions are known in full."
-        if case.synthetic
-        else "The files hold contract sales but not purchases, which are taken as "
-        f"{settings.purchases_share:.0%} of sales."
+    contracts = Phrase(
+        "The files hold contract sales but not purchases, which are taken as {share:.0%} of sales.",
+        share=settings.purchases_share,
     )
-    sloped = sum(bool(np.isfinite(plant.first_stage_f)) for plant in costs.plants)
+    if case.synthetic:
+        contracts = Phrase("These firms buy no contracts, so their positions are known in full.")
     return (
-        f"{contracts} Missed purchases make markups too low and costs too high. From none to "
-        f"{high['purchases_share']:.0%} of sales, the {fuel} markup goes from "
-        f"{low[f'{fuel}_markup_cop_kwh']:.1f} to {high[f'{fuel}_markup_cop_kwh']:.1f} COP/kWh, and the "
-        f"strategic effect from {low['strategic_cop_kwh']:.2f} to {high['strategic_cop_kwh']:.2f}. "
-        "The merit-order effect does not depend on them.",
-        f"The instruments are: {', '.join(costs.instruments)}. Temperature, fuel prices, river flows by plant "
-        "and the demand forecast are missing. Only the costs' slopes depend on instruments, not mean costs, "
-        f"markups or effects. They are weak (F under 10) for {costs.weak_plants} of the {sloped} plants with "
-        "slopes: do not rely on those slopes.",
-        "Costs, water values included, are held fixed, and firms respond once. Water that hydro saves is not "
-        "used later, so the fall in price and in CO2 is likely to be understated. Savings value all demand at "
-        "the spot price, though most of it is under contract. Errors cover sampling only.",
+        Phrase(
+            "{contracts} Missed purchases make markups too low and costs too high. From none to {share:.0%} of "
+            "sales, the {fuel} markup goes from {markup:.1f} to {new_markup:.1f} COP/kWh, and the strategic effect "
+            "from {effect:.2f} to {new_effect:.2f}. The merit-order effect does not depend on them.",
+            contracts=contracts,
+            share=high["purchases_share"],
+            fuel=FUEL_NAMES[fuel],
+            markup=low[f"{fuel}_markup_cop_kwh"],
+            new_markup=high[f"{fuel}_markup_cop_kwh"],
+            effect=low["strategic_cop_kwh"],
+            new_effect=high["strategic_cop_kwh"],
+        ),
+        Phrase(
+            "The instruments are: {instruments}. Temperature, fuel prices, river flows by plant and the demand "
+            "forecast are missing. Only the costs' slopes depend on instruments, not mean costs, markups or "
+            "effects. They are weak (F under 10) for {weak} of the {sloped} plants with slopes: do not rely on "
+            "those slopes.",
+            instruments=joined(_INSTRUMENTS.get(name, name) for name in costs.instruments),
+            weak=costs.weak_plants,
+            sloped=sum(bool(np.isfinite(plant.first_stage_f)) for plant in costs.plants),
+        ),
+        Phrase(
+            "Costs, water values included, are held fixed, and firms respond once. Water that hydro saves is not "
+            "used later, so the fall in price and in CO2 is likely to be understated. Savings value all demand at "
+            "the spot price, though most of it is under contract. Errors cover sampling only."
+        ),
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase, joined
 from market.spot_market import FUELS, SpotMarket
 from resources.files.rows import listed
 from resources.files.units import plain
@@ -32,9 +33,9 @@ def offer_days(tables: Tables, needed: list[str]) -> np.ndarray:
     """The days of the offers, once every `needed` kind of record is known to cover them."""
     if missing := [KINDS[kind] for kind in needed if kind not in tables]:
         raise InputError(
-            "The --data folders hold no {missing}. Add XM's files for them, or leave --data out to run a "
-            "synthetic market.",
-            missing=" and no ".join(missing),
+            "The --data folders hold no {missing}. Add XM's files, or get them with `auction data fetch --only "
+            "market`. Without --data, a synthetic market runs.",
+            missing=joined(missing, "; "),
         )
     days = np.unique(tables["offers"].dropna(subset="offer_cop_kwh")["day"].to_numpy("datetime64[D]"))
     if not 0 < len(days) <= MOST_DAYS:
@@ -47,11 +48,11 @@ def offer_days(tables: Tables, needed: list[str]) -> np.ndarray:
         lacking = np.setdiff1d(days, tables[kind]["day"].to_numpy("datetime64[D]"))
         if len(lacking):
             raise InputError(
-                "{value}: there is no {kind} for {count:,} of the offers' days: {value2}.",
-                value=listed(tables[kind]["file"].unique().tolist(), 3),
+                "{files}: there is no {kind} for {count:,} of the offers' days: {days}.",
+                files=listed(tables[kind]["file"].unique().tolist(), 3),
                 kind=KINDS[kind],
                 count=len(lacking),
-                value2=listed(lacking.astype(str).tolist(), 4),
+                days=listed(lacking.astype(str).tolist(), 4),
             )
     return days
 
@@ -77,15 +78,23 @@ def build_market(
 
     rows = offers.merge(declared[[*_DAY_PLANT, *HOURS]], how="left")
     rows = rows.merge(capacity[[*_DAY_PLANT, "fuel"]], how="left")
-    notes = [
-        f"Offers with no {what} on their day, {effect}: {count:,} ({listed(names, 4)})."
-        for column, what, effect in (
-            (HOURS[0], "availability", "taken as unavailable"),
-            ("fuel", "capacity record", "whose fuel is shown as other"),
+    notes: list[str] = []
+    if len(lacking := rows["plant"][rows[HOURS[0]].isna()]):
+        notes.append(
+            Phrase(
+                "Offers with no availability on their day, taken as unavailable: {count:,} ({plants}).",
+                count=len(lacking),
+                plants=listed(lacking.unique().tolist(), 4),
+            )
         )
-        if (count := rows[column].isna().sum())
-        for names in [rows["plant"][rows[column].isna()].unique().tolist()]
-    ]
+    if len(lacking := rows["plant"][rows["fuel"].isna()]):
+        notes.append(
+            Phrase(
+                "Offers with no capacity record on their day, whose fuel is shown as other: {count:,} ({plants}).",
+                count=len(lacking),
+                plants=listed(lacking.unique().tolist(), 4),
+            )
+        )
     if rows[HOURS[0]].isna().all():
         raise InputError("No plant of the offers has the same name in the availability file.")
     plant, pairs = pd.MultiIndex.from_frame(rows[["plant", "agent"]]).factorize(sort=True)
@@ -119,16 +128,23 @@ def build_market(
             ascending=False
         )
         notes.append(
-            f"Plants that are available with no offer run first: {mean_mw.sum():,.0f} MW on average "
-            f"({listed(mean_mw.index.tolist(), 4)})."
+            Phrase(
+                "Plants that are available with no offer run first: {power:,.0f} MW on average ({plants}).",
+                power=mean_mw.sum(),
+                plants=listed(mean_mw.index.tolist(), 4),
+            )
         )
     if "contracts" in on_days:
         firm_days = offers[["day", "agent"]].drop_duplicates()
         unsold = _without(firm_days, on_days["contracts"], ["day", "agent"])
         if len(unsold):
             notes.append(
-                f"Days on which a firm has offers and no row of contract sales, taken as none sold: "
-                f"{len(unsold):,} ({listed(unsold['agent'].unique().tolist(), 4)})."
+                Phrase(
+                    "Days on which a firm has offers and no row of contract sales, taken as none sold: {count:,} "
+                    "({firms}).",
+                    count=len(unsold),
+                    firms=listed(unsold["agent"].unique().tolist(), 4),
+                )
             )
     takers = pd.concat([small, must_run]).fillna({"agent": ""})
     market = SpotMarket(

@@ -26,6 +26,12 @@ from simulations.studies.spot.plant_market import SMALL_PLANTS_SHARE, build_mark
 
 _FOR_DISPATCH = ("spot", "demand", "cere", "trm")
 _GUAJIRA_WIND, _GUAJIRA_SOLAR = 6, [3, 4]
+_RECORDS = {
+    "offers": Phrase("Offers"),
+    "availability": Phrase("Availability"),
+    "capacity": Phrase("Capacity and fuel"),
+    "contracts": Phrase("Contract sales"),
+}
 _INSTRUMENTS = {"inflow": "inflow_gwh", "trm": "trm_cop_usd"}
 
 
@@ -52,9 +58,9 @@ def load_case(
     calibrated = [Path(folder) for folder in folders if (Path(folder) / MANIFEST).is_file()]
     if len(calibrated) > 1:
         raise InputError(
-            "{calibrated} and {calibrated2} each hold a baseline. Give only one.",
-            calibrated=calibrated[0],
-            calibrated2=calibrated[1],
+            "{first} and {second} each hold a baseline. Give only one.",
+            first=calibrated[0],
+            second=calibrated[1],
         )
     records = read_plant_records([f for f in folders if Path(f) not in calibrated], options, progress)
     kinds = [kind for kind in KINDS if structural or kind != "contracts"]
@@ -85,8 +91,14 @@ def load_case(
             # Firms know the level at the end of the month before, not of the one in which they offer.
             stored_gwh=series.monthly("reservoirs", "stored_gwh", months_back=1),
         )
-    sources = [Source(KINDS[kind][0].upper() + KINDS[kind][1:], "observed", "Your files") for kind in kinds]
-    sources.append(Source("Small plants' output", "illustrative", f"{small_plants_share:.0%} of capacity"))
+    sources = [Source(_RECORDS[kind], "observed", Phrase("Your files")) for kind in kinds]
+    sources.append(
+        Source(
+            Phrase("Small plants' output"),
+            "illustrative",
+            Phrase("{share:.0%} of capacity", share=small_plants_share),
+        )
+    )
     return replace(
         case,
         sources=(*sources, *series.sources),
@@ -115,9 +127,9 @@ class _National:
     def demand_mw(self) -> np.ndarray:
         own = self._hourly("demand")
         if own is None:
-            values = self._from_baseline("demand", "Hourly demand", self.baseline.demand_mwh)
+            values = self._from_baseline("demand", Phrase("Hourly demand"), self.baseline.demand_mwh)
             if np.isnan(values).any():
-                raise InputError(self._lacking("hourly demand"))
+                raise InputError(self._lacking(Phrase("hourly demand")))
             return values
         runs = np.split(self.days, np.flatnonzero(np.diff(self.days) > pd.Timedelta(days=1)) + 1)
         parts = [
@@ -130,13 +142,16 @@ class _National:
     def spot_cop_kwh(self) -> np.ndarray:
         own = self._hourly("spot")
         if own is None:
-            return self._from_baseline("spot", "The observed price", self.baseline.spot_cop_kwh)
+            return self._from_baseline("spot", Phrase("The observed price"), self.baseline.spot_cop_kwh)
         values = self._by_day(own.values)
         if own.unit == "USD/MWh":
             values = values * self.trm.reindex(hours.month_of(self.days)).to_numpy()[:, None] / 1000
         if lacking := int(np.isnan(values).any(axis=1).sum()):
             self.notes.append(
-                f"Days left out of the fit, since their observed price lacks an hour: {lacking}."
+                Phrase(
+                    "Days left out of the fit, since their observed price lacks an hour: {count}.",
+                    count=lacking,
+                )
             )
         return values
 
@@ -145,7 +160,7 @@ class _National:
         if values is None:
             raise InputError(self._lacking("CERE"))
         if self.sources[-1].origin != describe("cere", own=True, built_in=False).origin:
-            self.notes.append("CERE is not in your files for every month, so the baseline's is used.")
+            self.notes.append(Phrase("CERE is not in your files for every month, so the baseline's is used."))
         return values
 
     def monthly(self, key: str, column: str, months_back: int = 0) -> np.ndarray | None:
@@ -180,12 +195,17 @@ class _National:
     def _from_baseline(self, key: str, label: str, table: pd.DataFrame) -> np.ndarray:
         values = table.reindex(hours.month_of(self.days)).to_numpy()
         if np.isnan(values).all():
-            self.notes.append(f"{label} of these days is in neither your files nor the baseline.")
+            self.notes.append(
+                Phrase("{series}: in neither your files nor the baseline for these days.", series=label)
+            )
             return values
         self.sources.append(describe(key, own=False, built_in=True))
         self.notes.append(
-            f"{label} of these days is not in your files, so the baseline's is used: each month's mean by hour "
-            "of day. That makes the daily fit look worse than it is. Add the hourly series with another --data."
+            Phrase(
+                "{series}: not in your files for these days, so the baseline's is used: each month's mean by hour "
+                "of day. That makes the daily fit look worse than it is. Add the hourly series with another --data.",
+                series=label,
+            )
         )
         return values
 
@@ -193,7 +213,10 @@ class _National:
         return hourly.reindex(self.hours).to_numpy(float).reshape(-1, 24)
 
     def _lacking(self, name: str) -> str:
-        return (
-            f"Neither your files nor the baseline have {name} for all of {self.days[0]:%Y-%m-%d} to "
-            f"{self.days[-1]:%Y-%m-%d}. Add it with another --data, or get it with `auction data fetch`."
+        return Phrase(
+            "Neither your files nor the baseline have {series} for all of {first:%Y-%m-%d} to {last:%Y-%m-%d}. Add "
+            "it with another --data, or get it with `auction data fetch`.",
+            series=name,
+            first=self.days[0],
+            last=self.days[-1],
         )

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase, joined
 from market.schemes import (
     SCENARIOS,
     SCHEMES,
@@ -32,7 +33,7 @@ RUNS = {
     for scenario in SCENARIOS
     if scenario != RENEWABLES_ONLY
 } | {RENEWABLES_ONLY: ("lcoe", RENEWABLES_ONLY)}
-_BUILT_IN_SOURCE = (
+_BUILT_IN_SOURCE = Phrase(
     "The built-in system takes its capacity, availability, demand, inflows and storage from XM's records "
     "(observed), and its thermal costs and the shapes of wind and sun from them and the baseline "
     "(reconstructed). Growth, new plants, levelised costs and emission factors are illustrative."
@@ -106,8 +107,9 @@ def compare_schemes(
     findings = extreme_checks(system) + scheme_findings({RUNS[name]: run.total for name, run in runs.items()})
     source = _BUILT_IN_SOURCE
     if path is not None:
-        source = f"The system is that of {path.name}."
-        source += f" What it leaves out is built in. {_BUILT_IN_SOURCE}" if file.base == "built-in" else ""
+        source = Phrase("The system is that of {file}.", file=path.name)
+        if file.base == "built-in":
+            source = joined([source, Phrase("What it leaves out is built in."), _BUILT_IN_SOURCE], " ")
     return SchemeStudy(file, source, runs, findings, chosen, price, months)
 
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from energia_base.errors import InputError
+from energia_base.text import Phrase
 from simulations.scenario.toml_files import Settings, read_toml, validated
 
 BUILT_IN = Path(__file__).with_name("system.toml")
@@ -35,7 +37,7 @@ class Shaped(Settings):
     @model_validator(mode="after")
     def _not_all_zero(self) -> Self:
         if not (any(self.by_month) and any(self.by_hour)):
-            raise ValueError("by_month and by_hour each need a value above zero.")
+            raise InputError("by_month and by_hour each need a value above zero.")
         return self
 
 
@@ -83,18 +85,20 @@ class SystemFile(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not 0 <= self.last_year - self.first_year < MOST_YEARS:
-            raise ValueError(f"first_year to last_year must span from 1 to {MOST_YEARS} years.")
+            raise InputError("first_year to last_year must span from 1 to {most} years.", most=MOST_YEARS)
         if outside := [year for year in self.hydro.surprise if not self.first_year <= year <= self.last_year]:
-            raise ValueError(f"hydro.surprise names {outside[0]}, which is outside first_year to last_year.")
+            raise InputError(
+                "hydro.surprise names {year}, which is outside first_year to last_year.", year=outside[0]
+            )
         if "hydro" in self.technologies:
-            raise ValueError("reservoir hydro goes under [hydro]; give technologies.hydro another name.")
+            raise InputError("reservoir hydro goes under [hydro]; give technologies.hydro another name.")
         return self
 
 
 def load_system(path: Path | None = None) -> SystemFile:
     """The built-in system, with the changes of the file at `path` if one is given."""
     if path is None:
-        return validated(read_toml(BUILT_IN), SystemFile, "The built-in system")
+        return validated(read_toml(BUILT_IN), SystemFile, Phrase("The built-in system"))
     keys = read_toml(path)
     if keys.get("base") != "none":
         keys = _changed(read_toml(BUILT_IN) | {"name": path.stem}, keys)

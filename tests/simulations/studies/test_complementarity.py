@@ -27,7 +27,7 @@ def by_key(rows):
     return {(row["pair"], row["window"]): row for row in rows}
 
 
-@pytest.mark.parametrize("real", [False, True])
+@pytest.mark.parametrize("real", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_the_four_published_correlations_have_our_sign_and_are_near(cli, request, real):
     data = ("--data", request.getfixturevalue("shared_data") / "history") if real else ()
     found = by_key(cli("complementarity", "--json", *data).json["correlations"])
@@ -64,6 +64,7 @@ def test_a_named_window_agrees_with_scipy(alto):
     assert found.plain.spearman == pytest.approx(stats.spearmanr(hydro, added).statistic)
 
 
+@pytest.mark.slow
 def test_named_days_need_real_hours(cli, shared_data):
     built_in = cli("complementarity", "--json").json
     assert "real hours" in by_key(built_in["unavailable"])["demand-wind", "2013-08-21"]["reason"]

@@ -34,6 +34,7 @@ def saved(column):
     return pd.read_csv("price.csv", index_col="timestamp", parse_dates=True)[column]
 
 
+@pytest.mark.slow
 def test_a_schemes_price(cli):
     Path("short.toml").write_text("last_year = 2017\n")
     cli("market", "schemes", "--system", "short.toml", "--run", "split-x2", "--hourly", "price.csv")
@@ -42,6 +43,7 @@ def test_a_schemes_price(cli):
 
 
 @pytest.mark.parametrize("command", [["dispatch"], ["impact", "--draws", 1]], ids=["dispatch", "impact"])
+@pytest.mark.slow
 def test_a_price_in_pesos_from_real_offers(cli, shared_data, command):
     cli("market", *command, "--data", shared_data / "offers" / "2013", "--hourly", "price.csv")
     pesos = saved("spot_cop_kwh")

@@ -2,7 +2,6 @@
 
 import inspect
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ from energia_media.cli.commands import market_dispatch, market_impact
 from market.beliefs import BANDWIDTH, DRAWS
 from market.schemes import run_scheme
 from market.spot_market import UNSERVED_COP_KWH
-from market.synthetic import synthetic_market
 from resources.inputs import load_inputs
 from simulations.studies.spot.plant_market import SMALL_PLANTS_SHARE
 from simulations.studies.spot.schemes import compare_schemes
@@ -21,18 +19,13 @@ from simulations.studies.spot.system_file import load_system
 from simulations.studies.spot.system_hours import hourly_system
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "system.toml"
-synthetic_once = cache(synthetic_market)
-
-
-@pytest.fixture(autouse=True)
-def _one_synthetic_market(monkeypatch):
-    monkeypatch.setattr("simulations.studies.spot.case.synthetic_market", synthetic_once)
 
 
 def charts_in(path):
     return sum(len(sheet._charts) for sheet in openpyxl.load_workbook(path))
 
 
+@pytest.mark.slow
 def test_the_built_in_system_against_the_thesis():
     study = compare_schemes()
     assert len(study.runs) == 10 and len(study.hourly_price) == 131_496
@@ -65,9 +58,9 @@ def test_an_empty_reservoir_offers_what_table_6_2_prints():
 def test_the_built_in_shapes_are_the_baselines():
     system, inputs = load_system(), load_inputs()
     wind, solar = (system.technologies[name] for name in ("wind", "solar"))
-    zones = inputs.zone_output
+    zones, demand = inputs.zone_output[:"2015"], inputs.demand_mwh[:"2016"]
     for shipped, level, series in (
-        (system.demand, inputs.demand_mwh.mean(), inputs.demand_mwh),
+        (system.demand, demand.mean(), demand),
         (wind, wind.availability, zones[6]),
         (solar, solar.availability, zones[[1, 2, 3, 4]].mean(axis=1)),
     ):

@@ -16,6 +16,8 @@ from simulations.studies.spot.impact import ImpactSettings, estimate_impact
 from simulations.studies.spot.real_case import load_case
 from simulations.studies.spot.system_file import load_system
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def national(shared_data):
@@ -41,7 +43,7 @@ def test_2013_is_rebuilt_within_the_target_in_either_order(cli, shared_data):
 
 def test_offers_alone_fall_back_to_the_baseline_and_say_so(cli, shared_data, cases):
     run = cli("market", "dispatch", "--data", shared_data / "offers" / "2013", "--hourly", "p.csv", "--json")
-    assert "Hourly demand of these days is not in your files" in run.err
+    assert "Hourly demand: not in your files" in run.err
     assert {"series": "Demand", "status": "reconstructed", "origin": "Baseline (XM)"} in run.json["sources"]
     # The saved price, given back as the observed one, fits itself.
     again = cli("market", "dispatch", "--data", shared_data / "offers" / "2013", "--data", "p.csv", "--json")

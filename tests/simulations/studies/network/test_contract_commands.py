@@ -96,7 +96,7 @@ def test_the_baseline_has_no_errors_of_its_own_and_says_so(cli):
     assert (document["errors"], document["dollars"]) == ("illustrative", "dollars of 1999")
     assert document["scenario_key"] == "[finance] balancing_cost_usd_mwh"
     inputs = load_inputs()
-    output, ppi = inputs.zone_output[6], inputs.monthly["ppi"]
+    output, ppi = inputs.zone_output[6][:"2015"], inputs.monthly["ppi"]
     real = (
         inputs.spot_usd_mwh[output.index]
         * ppi["1999-11-01"]
@@ -118,6 +118,7 @@ def test_a_file_of_identical_days_is_not_priced_as_perfectly_forecast(cli):
     assert len(pd.read_csv("h.csv")) == 90 * 24
 
 
+@pytest.mark.slow
 def test_the_assumed_errors_are_those_measured_on_real_hours(shared_data):
     zones = load_inputs([shared_data / "history"]).zone_output["2005":"2015"]
     for zone, assumed in ((6, WIND_ERRORS), (3, SOLAR_ERRORS)):

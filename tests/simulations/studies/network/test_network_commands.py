@@ -28,6 +28,7 @@ def core_install(monkeypatch):
             monkeypatch.setitem(sys.modules, name, None)
 
 
+@pytest.mark.slow
 def test_nodal_runs_the_published_ac_example(cli):
     pytest.importorskip("pypower")
     document = cli("market", "nodal", "--json").json
@@ -41,10 +42,10 @@ def test_nodal_runs_the_published_ac_example(cli):
 def test_without_the_extra_the_example_is_dc_and_ac_is_refused(cli, core_install):
     run = cli("market", "nodal", "--json")
     assert (run.json["flow"], prices(run.json)) == ("dc", pytest.approx([13] * 4))
-    assert "energia-media[network]" in run.err
+    assert "extra `network`" in run.err
     for arguments in (["--flow", "ac"], [EXAMPLES / "three_bus.m"]):
         refused = cli("market", "nodal", *arguments)
-        assert refused.code == 2 and "energia-media[network]" in refused.err
+        assert refused.code == 2 and "extra `network`" in refused.err
 
 
 def test_what_has_no_price_is_named(cli):
