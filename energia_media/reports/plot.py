@@ -73,9 +73,9 @@ def plot(chart: Chart, language: Language) -> Plot:
     x = [cell_value(value) for value in chart.x]
     traces = list(_series(chart, x, language))
     stacked, x_axis = chart.kind in ("stacked", "waterfall"), None
-    if chart.kind == "waterfall":
+    if chart.kind == "waterfall" and traces[0].y:
         traces = _waterfall(chart, traces[0], language)
-    if chart.band and traces:
+    if chart.band:
         low, high = ([cell_value(value) for value in edge] for edge in (chart.band.low, chart.band.high))
         shade = tint(traces[0].colour, 0.22)
         traces.insert(0, Trace("band", language.text(chart.band.label), x, high, shade, low=low))
@@ -132,7 +132,7 @@ def in_rows(charts: Sequence[Chart]) -> list[list[Chart]]:
 
 def _series(chart: Chart, x: list[Any], language: Language) -> Iterator[Trace]:
     plain, seen = cycle(PLAIN_COLOURS), Counter[str]()
-    for name, values in chart.series.items():
+    for name, values in (chart.series or {"": [None] * len(x)}).items():  # Excel needs a series
         if role := chart.roles.get(name):
             colour = tint(ROLE_COLOURS[role], 0.6 ** seen[role])  # series of one role differ in strength
             seen[role] += 1

@@ -3,6 +3,7 @@ import shlex
 import subprocess
 import zipfile
 from pathlib import Path
+from typing import get_args, get_type_hints
 from xml.etree import ElementTree
 
 import openpyxl
@@ -12,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from energia_media.reports.files import save_report
 from energia_media.reports.main_report import main_report
-from energia_media.reports.model import Chart, Column, Report, Section, Table
+from energia_media.reports.model import Band, Chart, Column, Facts, HeatMap, Report, Section, Table
 from energia_media.reports.views import ledgers
 from energia_media.reports.xlsx.cells import Book
 from simulations.simulation import simulate_deal
@@ -150,6 +151,25 @@ def test_text_that_looks_like_a_code_or_markup_reads_back_whole(tmp_path):
         trees = [ElementTree.fromstring(archive.read(name)) for name in archive.namelist()]
     formulas = [element.text for tree in trees for element in tree.iterfind(".//{*}f")]
     assert formulas and all(formula.startswith("'Chart data'!") for formula in formulas)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("suffix", [".xlsx", ".html"])
+def test_blocks_with_nothing_to_show_are_drawn_without_complaint(tmp_path, suffix):
+    kinds = get_args(get_type_hints(Chart)["kind"])
+    data = [([], {}), ([], {"v": []}), ([1], {"v": [0]}), ([1, 2], {"v": [None, float("nan")]})]
+    blocks = [Chart("Chart", kind, "x", "y", x, series) for kind in kinds for x, series in data]
+    blocks += [Chart("Chart", "xy", "x", "y", [1], {"v": [None]}, band=Band("Range", [None], [None]))]
+    blocks += [
+        Table("Table", [Column("a", "A")], []),
+        Facts("Facts", []),
+        HeatMap("Map", "r", "c", [], [], []),
+    ]
+    save_report(Report("Title", [], [Section("First", "First", blocks)]), tmp_path / f"r{suffix}")
+    if suffix == ".xlsx":
+        assert len(openpyxl.load_workbook(tmp_path / "r.xlsx").active._charts) == len(blocks) - 3
+    else:
+        assert (tmp_path / "r.html").read_text("utf-8").count("<report-chart") == len(blocks) - 3
 
 
 def test_the_record_is_enough_to_run_it_again(cli):
