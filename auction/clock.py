@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from math import floor, fsum
 from typing import TYPE_CHECKING
 
-from auction.bids import TOLERANCE, DemandStep
+from auction.bids import DemandStep
+from auction.ties import alphabetical, residue_mwh
 from energia_base.errors import AuctionError, require_amount
 from energia_base.money import Alias, Price, with_money
 
@@ -75,19 +76,20 @@ def clear_clock(
     demand_at = _demand_by_limit([s for s in steps if s.limit >= closing - PRICE_TOLERANCE])
     demand = next(iter(demand_at.values()), 0.0)
     rounds = [Round(1, closing, demand)]
-    excess = [limit for limit, energy in demand_at.items() if energy > supply_mwh * (1 + TOLERANCE)]
+    residue = residue_mwh(supply_mwh)
+    excess = [limit for limit, energy in demand_at.items() if energy > supply_mwh + residue]
+    left_mwh = supply_mwh - demand if demand < supply_mwh - residue else 0.0
 
     if excess and delta is None:
         last = excess[-1]
         above = next((energy for limit, energy in demand_at.items() if limit > last), 0.0)
-        served = {limit: float(limit > last) for limit in demand_at}
+        served = {limit: (limit > last) * supply_mwh / max(above, supply_mwh) for limit in demand_at}
         served[last] = max(supply_mwh - above, 0.0) / (demand_at[last] - above)
         rounds = _rounds(demand_at, opening, last, increment)
         closing = last if last > opening + PRICE_TOLERANCE else opening
     else:
-        served = dict.fromkeys(demand_at, supply_mwh / demand if excess else 1.0)
+        served = dict.fromkeys(demand_at, 1.0 if left_mwh else supply_mwh / demand)
 
-    left_mwh = supply_mwh - demand if demand < supply_mwh * (1 - TOLERANCE) else 0.0
     allocations, unallocated_mwh = _allocate(steps, served, left_mwh)
     return Clock(
         supply_mwh=supply_mwh,
@@ -135,7 +137,7 @@ def _allocate(
     exposed_mwh = {buyer: _regulated_demand_mwh(own) for buyer, own in by_buyer.items()}
     total_exposed_mwh = fsum(exposed_mwh.values())
     allocations = []
-    for buyer, own in sorted(by_buyer.items()):
+    for buyer, own in sorted(by_buyer.items(), key=lambda item: alphabetical(item[0])):
         bought = fsum(step.energy_mwh * served.get(step.limit, 0.0) for step in own)
         compulsory = left_mwh * (exposed_mwh[buyer] / total_exposed_mwh) if total_exposed_mwh else 0.0
         allocations.append(Allocation(buyer, bought + compulsory, compulsory))
@@ -146,10 +148,10 @@ def _regulated_demand_mwh(steps: Sequence[DemandStep]) -> float:
     stated = sorted({step.uncontracted_mwh for step in steps} - {0.0})
     if len(stated) > 1:
         raise AuctionError(
-            "{buyer} has two figures for its uncontracted demand, {stated:g} and {stated2:g} MWh. Give the "
+            "{buyer} has two figures for its uncontracted demand, {one:g} and {other:g} MWh. Give the "
             "buyer's total, once or on each of its steps.",
             buyer=steps[0].buyer,
-            stated=stated[0],
-            stated2=stated[1],
+            one=stated[0],
+            other=stated[1],
         )
     return stated[0] if stated and any(step.regulated for step in steps) else 0.0

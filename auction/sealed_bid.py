@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.bids import TOLERANCE, Award, Bid
+from auction.bids import Award, Bid
+from auction.ties import alphabetical, residue_mwh
 from energia_base.errors import AuctionError, require_amount, require_choice
-from energia_base.money import Alias, Kind, with_money
+from energia_base.money import DOLLARS, Alias, Kind, Money, with_money
 
 MARGINAL_RULES = ("reject", "split", "accept")
 PRICING_RULES = ("pay-as-bid", "uniform")
@@ -100,7 +101,19 @@ class Sale:
 
     mean_price_usd_mwh = mean_price
 
-    def require_awards(self) -> None:
+    @property
+    def unfilled_mwh(self) -> float:
+        """The target less what was bought: negative if the last bid passed it, and 0 with no target."""
+        target = self.rules.target_mwh or self.energy_mwh
+        return target - self.energy_mwh if abs(target - self.energy_mwh) > residue_mwh(target) else 0.0
+
+    @property
+    def next_bid(self) -> Bid | None:
+        """The first bid that counts and won nothing."""
+        ranked = zip(self.merit_order, self.awarded_mwh.tolist(), strict=True)
+        return next((bid for bid, won in ranked if not won and self.rules.admits(bid)), None)
+
+    def require_awards(self, money: Money = DOLLARS) -> None:
         """Say why nothing was awarded, if that is so."""
         if self.energy_mwh:
             return
@@ -111,18 +124,23 @@ class Sale:
             raise AuctionError("Nothing was awarded: no bid is from a new plant.")
         if not self.rules.admits(new[0]):
             raise AuctionError(
-                "Nothing was awarded: no bid is under the reserve price of {reserve_price:g} USD/MWh. "
+                "Nothing was awarded: no bid is under the reserve price of {reserve_price:g} {unit}. "
                 "The lowest is {price:g}.",
                 reserve_price=self.rules.reserve_price,
+                unit=money.unit(Kind.PRICE),
                 price=new[0].price,
             )
+        target_mwh = self.rules.target_mwh or 0.0
+        digits = (
+            0 if new[0].energy_mwh - target_mwh > 1 and target_mwh > 100 else 4
+        )  # enough to tell them apart
         raise AuctionError(
-            "Nothing was awarded: the cheapest bid, {energy_mwh:,.0f} MWh from {bidder}, is larger than the "
-            "target of {target_mwh:,.0f} MWh. Raise the target, or set the rule for the marginal bid to split "
+            "Nothing was awarded: the cheapest bid, {energy_mwh:,.15g} MWh from {bidder}, is larger than the "
+            "target of {target_mwh:,.15g} MWh. Raise the target, or set the rule for the marginal bid to split "
             "or accept.",
-            energy_mwh=new[0].energy_mwh,
+            energy_mwh=round(new[0].energy_mwh, digits),
             bidder=new[0].bidder,
-            target_mwh=self.rules.target_mwh,
+            target_mwh=round(target_mwh, digits),
         )
 
 
@@ -134,20 +152,20 @@ def clear_sealed_bid(bids: Sequence[Bid], rules: SaleRules) -> Sale:
     energy = energy[order]
     waiting = np.fromiter(map(rules.admits, bids), bool, len(bids))[order]
     target = rules.target_mwh or inf
-    won = np.zeros(len(bids))
+    won, residue = np.zeros(len(bids)), residue_mwh(target)
 
     if rules.renewable_share:
         queue = np.flatnonzero(waiting & np.array([bid.renewable for bid in bids], dtype=bool)[order])
         total = np.cumsum(energy[queue])
-        still_short = total - energy[queue] < rules.renewable_share * target * (1 - TOLERANCE)
-        taken = queue[still_short & (total <= target * (1 + TOLERANCE))]
+        still_short = total - energy[queue] < rules.renewable_share * target - residue
+        taken = queue[still_short & (total <= target + residue)]
         won[taken], waiting[taken] = energy[taken], False
 
     queue = np.flatnonzero(waiting)
-    fitting = np.count_nonzero(won.sum() + np.cumsum(energy[queue]) <= target * (1 + TOLERANCE))
+    fitting = np.count_nonzero(won.sum() + np.cumsum(energy[queue]) <= target + residue)
     won[queue[:fitting]] = energy[queue[:fitting]]
     room = target - won.sum()
-    if fitting < len(queue) and rules.marginal != "reject" and room > target * TOLERANCE:
+    if fitting < len(queue) and rules.marginal != "reject" and room > residue:
         won[queue[fitting]] = room if rules.marginal == "split" else energy[queue[fitting]]
 
     paid = price[order] * (won > 0)
@@ -165,7 +183,7 @@ def _merit_order(
     if same.any():
         tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
         members = order[tied]
-        names = np.array([bids[i].bidder for i in members.tolist()])
+        names = np.array([alphabetical(bids[i].bidder) for i in members.tolist()])
         kinds = np.array([f"{not bids[i].renewable}{bids[i].technology}" for i in members.tolist()])
         order[tied] = members[np.lexsort((kinds, names, -energy[members], price[members]))]
     return order

@@ -10,7 +10,7 @@ from auction.bids import Bid, DemandStep
 from auction.clock import Clock, clear_clock
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
 from energia_base.errors import require_amount
-from energia_base.money import Alias, Price, with_money
+from energia_base.money import DOLLARS, Alias, Money, Price, with_money
 
 
 @with_money
@@ -19,6 +19,7 @@ class Auctions:
     sale: Sale
     clock: Clock
     cere: Price
+    money: Money = DOLLARS
 
     if TYPE_CHECKING:
         cere_usd_mwh = Alias[float]()
@@ -32,11 +33,15 @@ def clear_auctions(
     cere_usd_mwh: float = 0.0,
     increment_usd_mwh: float = 0.25,
     delta_usd_mwh: float | None = None,
+    money: Money = DOLLARS,
 ) -> Auctions:
-    """Clear both auctions. Raises AuctionError, with the reason, if the first awards nothing."""
+    """Clear both auctions. Raises AuctionError, with the reason, if the first awards nothing.
+
+    Every price is in `money`, whatever its name.
+    """
     require_amount(cere_usd_mwh, "CERE")
     sale = clear_sealed_bid(bids, rules)
-    sale.require_awards()
+    sale.require_awards(money)
     opening = (sale.mean_price or 0.0) + cere_usd_mwh
     clock = clear_clock(
         steps,
@@ -45,4 +50,4 @@ def clear_auctions(
         increment_usd_mwh=increment_usd_mwh,
         delta_usd_mwh=delta_usd_mwh,
     )
-    return Auctions(sale, clock, cere_usd_mwh)
+    return Auctions(sale, clock, cere_usd_mwh, money)

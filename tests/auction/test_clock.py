@@ -83,3 +83,10 @@ def test_energy_is_conserved_whatever_the_order_and_increment(book, supply, incr
         assert sum(s.energy_mwh for s in book if s.limit_usd_mwh > clock.closing_usd_mwh) <= supply + 1e-9
         assert other.rounds[-1].demand_mwh <= supply + 1e-9
         assert all(r.demand_mwh > supply for r in other.rounds[:-1])
+
+
+@pytest.mark.parametrize("second_mwh", [66666.666666, 66666.666668])
+def test_a_residue_under_a_kilowatt_hour_neither_raises_the_price_nor_is_left_over(second_mwh):
+    clock = clear_clock([DemandStep("A", 90, 33333.333333), DemandStep("B", 80, second_mwh)], 100_000, 50)
+    assert (clock.closing, clock.unallocated_mwh) == (50, 0)
+    assert sum(own.energy_mwh for own in clock.allocations) == pytest.approx(100_000, abs=1e-9)

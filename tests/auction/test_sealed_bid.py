@@ -122,3 +122,29 @@ def test_equals_a_plain_loop_in_any_order(bids, target, marginal, share, random)
     rules = {"target_mwh": target, "reserve_price_usd_mwh": 6, "marginal": marginal, "renewable_share": share}
     assert sorted(won(bids, **rules)) == sorted(expected)
     assert won(random.sample(bids, len(bids)), **rules) == won(bids, **rules)
+
+
+@pytest.mark.parametrize("marginal", ["reject", "split", "accept"])
+@pytest.mark.parametrize("second_mwh", [66666.666666, 66666.666668])
+def test_a_residue_under_a_kilowatt_hour_neither_wins_nor_shuts_out(marginal, second_mwh):
+    bids = [Bid("A", 40, 33333.333333), Bid("B", 41, second_mwh), Bid("C", 90, 5000)]
+    sale = clear_sealed_bid(bids, SaleRules(100_000, marginal=marginal, pricing="uniform"))
+    assert [(award.bidder, award.price) for award in sale.awards] == [("A", 41), ("B", 41)]
+    assert sale.unfilled_mwh == 0
+
+
+def test_a_residue_does_not_stretch_the_renewable_share():
+    bids = [Bid("Coal", 30, 60, renewable=False), Bid("Sun", 50, 33.333333), Bid("Wind", 55, 20)]
+    assert won(bids, target_mwh=100, renewable_share=1 / 3) == [("Coal", 60), ("Sun", 33.333333)]
+
+
+def test_ties_ignore_case_and_accents():
+    names = ["Águila", "alba", "Nube", "Ñandú", "Oso", "Zafiro"]
+    assert [name for name, _ in won([Bid(name, 40, 100) for name in sorted(names)], target_mwh=600)] == names
+
+
+def test_a_bid_just_over_the_target_is_shown_to_be_over_it():
+    with pytest.raises(
+        AuctionError, match=r"100,000\.4 MWh from A, is larger than the target of 100,000 MWh"
+    ):
+        clear_auctions([Bid("A", 40, 100_000.4)], SaleRules(100_000))
