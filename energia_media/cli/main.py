@@ -33,7 +33,7 @@ OUTPUT_FLAGS = ("--out", "--hourly", "--table", "--path-months", "--to", "--save
 PANELS = {
     "Start here": ["simulate"],
     "Decide between designs": ["sweep", "compare", "complementarity", "validate"],
-    "Use your own files": ["clear", "settle", "generation"],
+    "Use your own files": ["clear", "match", "settle", "generation"],
 }
 GROUPS = {
     "data": (

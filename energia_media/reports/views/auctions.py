@@ -1,4 +1,4 @@
-"""The two auctions."""
+"""The study's two auctions."""
 
 from __future__ import annotations
 
@@ -7,40 +7,56 @@ from dataclasses import asdict
 from typing import Any
 
 from auction import Auctions, Bid, Sale
-from energia_base.text import Phrase
+from energia_base.money import Kind, Money, declared
+from energia_base.text import Phrase, Plural
 from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
-from energia_media.reports.views.common import mwh, named, price
+from energia_media.reports.views.common import mwh, named
 
 TERMINAL_ROWS = 30
 _CHART_STEPS = 500
 
 
 def document(auctions: Auctions) -> dict[str, Any]:
-    sale = auctions.sale
+    sale, clock, money = auctions.sale, auctions.clock, auctions.money
+    rounds = [keyed(item, money) for item in clock.rounds]
     return {
         "awards": [
             {
                 "bidder": award.bidder,
-                "price_usd_mwh": award.price_usd_mwh,
+                money.key("price", Kind.PRICE): award.price,
                 "energy_mwh": award.energy_mwh,
                 "technology": award.bid.technology or None,
             }
             for award in sale.awards
         ],
         "awarded_mwh": sale.energy_mwh,
-        "mean_price_usd_mwh": sale.mean_price_usd_mwh,
+        money.key("mean_price", Kind.PRICE): sale.mean_price,
+        "unfilled_mwh": max(sale.unfilled_mwh, 0.0),
         "unallocated_mwh": auctions.clock.unallocated_mwh,
-        "clock": asdict(auctions.clock) | {"cere_usd_mwh": auctions.cere_usd_mwh},
+        "clock": keyed(clock, money)
+        | {
+            "allocations": [asdict(item) for item in clock.allocations],
+            "rounds": rounds,
+            money.key("cere", Kind.PRICE): auctions.cere,
+        },
     }
 
 
+def keyed(result: Any, money: Money) -> dict[str, Any]:
+    """A result's fields, with its prices under this money's keys."""
+    return {money.key(own.stem, own.kind): getattr(result, name) for name, own in declared(result).items()}
+
+
 def report(auctions: Auctions, notes: list[Phrase], settings: Mapping[str, Any], fingerprint: str) -> Report:
-    bids = _bids(auctions.sale)
+    bids = _bids(auctions.sale, auctions.money)
     columns = [column for column in bids.columns if column.key not in ("technology", "energy_mwh")]
     summary: list[Block] = [*sentences(auctions), Table(bids.title, columns, bids.rows[:TERMINAL_ROWS])]
     if len(bids.rows) > TERMINAL_ROWS:
+        more = len(bids.rows) - TERMINAL_ROWS
         summary.append(
-            Phrase("{rows:,} more bids are in --json and --out.", rows=len(bids.rows) - TERMINAL_ROWS)
+            Plural(
+                "{n:,} more bid is in --json and --out.", "{n:,} more bids are in --json and --out.", n=more
+            )
         )
     if auctions.clock.allocations:
         summary.append(_allocations(auctions))
@@ -57,28 +73,27 @@ def report(auctions: Auctions, notes: list[Phrase], settings: Mapping[str, Any],
 
 def sentences(auctions: Auctions, illustrative_buyers: bool = False) -> list[Phrase]:
     sale, clock = auctions.sale, auctions.clock
-    prices = {
-        "opening": clock.opening_usd_mwh,
-        "closing": clock.closing_usd_mwh,
-        "delta": clock.delta_usd_mwh,
-    }
+    unit = auctions.money.unit(Kind.PRICE)
+    prices = {"opening": clock.opening, "closing": clock.closing, "delta": clock.delta, "unit": unit}
     told = [
         Phrase(
             "Sealed bids ({pricing}): {winners:,} of {bids:,} win {energy:,.0f} MWh a year at a mean of "
-            "{price:,.2f} USD/MWh.",
+            "{price:,.2f} {unit}.",
             pricing=named(sale.rules.pricing),
             winners=len(sale.awards),
             bids=len(sale.merit_order),
             energy=sale.energy_mwh,
-            price=sale.mean_price_usd_mwh,
+            price=sale.mean_price,
+            unit=unit,
         ),
+        *missed_target(sale),
         Phrase(
-            "Clock: opens at {opening:,.2f} and closes at {closing:,.2f} USD/MWh. Delta, {delta:,.2f}, was imposed.",
+            "Clock: opens at {opening:,.2f} and closes at {closing:,.2f} {unit}. Delta, {delta:,.2f}, was imposed.",
             **prices,
         )
         if clock.delta_imposed
         else Phrase(
-            "Clock: opens at {opening:,.2f} and closes at {closing:,.2f} USD/MWh, which sets delta at {delta:,.2f}.",
+            "Clock: opens at {opening:,.2f} and closes at {closing:,.2f} {unit}, which sets delta at {delta:,.2f}.",
             **prices,
         ),
     ]
@@ -94,27 +109,67 @@ def sentences(auctions: Auctions, illustrative_buyers: bool = False) -> list[Phr
     return told
 
 
+def missed_target(sale: Sale) -> list[Phrase]:
+    """How far the award is from the target, and why. Nothing if it meets it."""
+    target, unfilled = sale.rules.target_mwh, sale.unfilled_mwh
+    if not target or not unfilled:
+        return []
+    share = abs(unfilled) / target
+    figures = {
+        "target": target,
+        "share": Phrase("under {bound:.1%}", bound=0.001)
+        if share < 0.001
+        else Phrase("{share:.1%}", share=share),
+    }
+    if unfilled < 0:
+        return [
+            Phrase(
+                "The last bid is accepted whole, and passes the target of {target:,.0f} MWh a year by {share}.",
+                **figures,
+            )
+        ]
+    if sale.next_bid is None:
+        return [
+            Phrase(
+                "Of the target of {target:,.0f} MWh a year, {share} is unfilled: no other bid qualifies.",
+                **figures,
+            )
+        ]
+    return [
+        Phrase(
+            "Of the target of {target:,.0f} MWh a year, {share} is unfilled: the next bid, {energy:,.0f} MWh from "
+            "{bidder}, would pass it. To take that bid, set auction.marginal (--marginal in clear) to split or accept.",
+            **figures,
+            energy=sale.next_bid.energy_mwh,
+            bidder=sale.next_bid.bidder,
+        )
+    ]
+
+
 def section(auctions: Auctions, illustrative_buyers: bool = False) -> Section:
-    rules, clock = auctions.sale.rules, auctions.clock
+    rules, clock, unit = auctions.sale.rules, auctions.clock, auctions.money.unit(Kind.PRICE)
     facts = [
         Fact("Target energy", rules.target_mwh, "MWh", 0),
-        Fact("Reserve price", rules.reserve_price_usd_mwh, "USD/MWh", 2),
-        Fact("CERE in the opening price", auctions.cere_usd_mwh, "USD/MWh", 2),
+        Fact("Reserve price", rules.reserve_price, unit, 2),
+        Fact("CERE in the opening price", auctions.cere, unit, 2),
     ]
-    columns = [Column("number", "Round"), price("price_usd_mwh", "Price"), mwh("demand_mwh", "Demand")]
+    columns = [Column("number", "Round"), Column("price", "Price", unit, 2), mwh("demand_mwh", "Demand")]
+    rounds = [
+        {"number": own.number, "price": own.price, "demand_mwh": own.demand_mwh} for own in clock.rounds
+    ]
     blocks: list[Block] = [
         *sentences(auctions, illustrative_buyers),
         Facts("Rules", facts),
         *charts(auctions),
-        _bids(auctions.sale),
+        _bids(auctions.sale, auctions.money),
         _allocations(auctions),
-        Table("The clock's rounds", columns, [asdict(item) for item in clock.rounds], sheet="Rounds"),
+        Table("The clock's rounds", columns, rounds, sheet="Rounds"),
     ]
     return Section("Auctions", "The two auctions", blocks)
 
 
 def charts(auctions: Auctions) -> list[Chart]:
-    sale, clock = auctions.sale, auctions.clock
+    sale, clock, unit = auctions.sale, auctions.clock, auctions.money.unit(Kind.PRICE)
     x: list[float] = []
     awarded: list[float | None] = []
     rejected: list[float | None] = []
@@ -123,8 +178,8 @@ def charts(auctions: Auctions) -> list[Chart]:
         for energy_mwh, is_won in ((won_mwh, True), (bid.energy_mwh - won_mwh, False)):
             if energy_mwh > 0 and number % every == 0:
                 x += [total_gwh, total_gwh + energy_mwh / 1e3]
-                awarded += [bid.price_usd_mwh if is_won else None] * 2
-                rejected += [None if is_won else bid.price_usd_mwh] * 2
+                awarded += [bid.price if is_won else None] * 2
+                rejected += [None if is_won else bid.price] * 2
             total_gwh += energy_mwh / 1e3
     supply = {Phrase("Awarded"): awarded} | ({Phrase("Not awarded"): rejected} if any(rejected) else {})
     demand = {
@@ -132,23 +187,30 @@ def charts(auctions: Auctions) -> list[Chart]:
         Phrase("Supply"): [clock.supply_mwh / 1e3] * len(clock.rounds),
     }
     return [
-        Chart("Supply curve", "xy", "Cumulative energy (GWh a year)", "Bid (USD/MWh)", x, supply),
+        Chart(
+            "Supply curve",
+            "xy",
+            "Cumulative energy (GWh a year)",
+            Phrase("Bid ({unit})", unit=unit),
+            x,
+            supply,
+        ),
         Chart(
             "The clock's rounds",
             "line" if len(clock.rounds) > 1 else "bar",
-            "Price (USD/MWh)",
+            Phrase("Price ({unit})", unit=unit),
             "Energy (GWh a year)",
-            [round(item.price_usd_mwh, 2) for item in clock.rounds],
+            [round(item.price, 2) for item in clock.rounds],
             demand,
         ),
     ]
 
 
-def _bids(sale: Sale) -> Table:
+def _bids(sale: Sale, money: Money) -> Table:
     columns = [
         Column("bidder", "Bidder"),
         Column("technology", "Technology"),
-        price("price_usd_mwh", "Bid"),
+        Column("price", "Bid", money.unit(Kind.PRICE), 2),
         mwh("energy_mwh", "Offered"),
         mwh("awarded_mwh", "Awarded"),
         Column("outcome", "Outcome"),
@@ -157,7 +219,7 @@ def _bids(sale: Sale) -> Table:
         {
             "bidder": bid.bidder,
             "technology": named(bid.technology) or None,
-            "price_usd_mwh": bid.price_usd_mwh,
+            "price": bid.price,
             "energy_mwh": bid.energy_mwh,
             "awarded_mwh": won_mwh,
             "outcome": _outcome(sale, bid, won_mwh),
