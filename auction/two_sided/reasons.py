@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
@@ -61,9 +61,7 @@ class Standing:
     def losses(self) -> dict[str, Loss]:
         """By the name of each offer that won nothing."""
         book, found = self.book, {}
-        dearest = max(
-            (price for price, won in zip(book.prices, self.award, strict=True) if won), default=None
-        )
+        dearest = self._dearest_winner()
         for number, offer in enumerate(book.offers):
             if self.award[number]:
                 continue
@@ -83,27 +81,42 @@ class Standing:
         return found
 
     def held_back_by(self) -> Reason:
-        """What stops the cheapest addition that a buyer would want."""
-        if not self._has_room():
+        """What stops the cheapest addition that fits and that a buyer would want. The price cap is blamed last."""
+        if not self._room():
             return Reason.TARGET if self.sold == self.book.target else Reason.DEMAND
         steps = [
             self._next_step(number)
             for number, offer in enumerate(self.book.offers)
             if self.award[number] < offer.max_packages
         ]
-        refused = [(step, self._refusal(step)) for step in steps]
-        open_to = [(step, why) for step, why in refused if why not in (Reason.EXCLUSIVE, Reason.LINKS)]
-        if not open_to:
+        refused = [(step, self._refusal(step)) for step in sorted(steps, key=self._mean_price)]
+        refused = [(step, why) for step, why in refused if why not in (Reason.EXCLUSIVE, Reason.LINKS)]
+        if not refused:
             return Reason.SUPPLY
-        step, reason = min(open_to, key=lambda pair: self._mean_price(pair[0]))
-        if not self._is_wanted(step):
-            return Reason.LIMITS
-        return Reason.LEAST if reason is None or reason in (Reason.TARGET, Reason.DEMAND) else reason
+        if not self.sold and all(why is Reason.PRICE_CAP for _, why in refused):
+            return Reason.PRICE_CAP
+        wanted = [(step, why) for step, why in refused if self._is_wanted(step)]
+        fitting = [why for step, why in wanted if why and sum(step.values()) <= self._room()]
+        if fitting:
+            return next((why for why in fitting if why is not Reason.PRICE_CAP), Reason.PRICE_CAP)
+        return Reason.LEAST if wanted else Reason.LIMITS
+
+    def _dearest_winner(self) -> Fraction | None:
+        """A winner counts at the mean price of all that would lose with it: a dear offer may carry a cheap one."""
+        winners = [number for number, packages in enumerate(self.award) if packages]
+        needed_by: dict[int, set[int]] = defaultdict(set)
+        for own in winners:
+            for other in self.book.needs[own]:
+                needed_by[other].add(own)
+        groups = (_reached(own, needed_by.__getitem__) for own in winners)
+        return max(
+            (self._mean_price({own: self.award[own] for own in group}) for group in groups), default=None
+        )
 
     def _why_no_room(self, step: Mapping[int, int], dearest: Fraction | None) -> Reason | None:
-        """None if cheaper offers simply took it all."""
+        """None if better offers simply took it all."""
         price = self._mean_price(step)
-        if self._has_room():
+        if self._room():
             return Reason.LEAST if self._is_wanted(step) else Reason.LIMITS
         if dearest is None or price > dearest:
             return None
@@ -113,13 +126,10 @@ class Standing:
         """One more package for a winner. For a loser, its least and that of every loser that it needs."""
         if self.award[number]:
             return {number: 1}
-        step, waiting = {}, [number]
-        while waiting:
-            own = waiting.pop()
-            if own not in step and not self.award[own]:
-                step[own] = self.book.least[own]
-                waiting += self.book.needs[own]
-        return step
+        losers = _reached(
+            number, lambda own: (other for other in self.book.needs[own] if not self.award[other])
+        )
+        return {own: self.book.least[own] for own in losers}
 
     def _refusal(self, step: Mapping[int, int]) -> Reason | None:
         book, sold = self.book, self.sold + sum(step.values())
@@ -145,8 +155,8 @@ class Standing:
                 return Reason.SELLER_SHARE
         return None
 
-    def _has_room(self) -> bool:
-        return self.sold < min(self.book.target, self.book.demand.packages)
+    def _room(self) -> int:
+        return min(self.book.target, self.book.demand.packages) - self.sold
 
     def _is_wanted(self, step: Mapping[int, int]) -> bool:
         return self._mean_price(step) <= self.book.demand.limit_at(self.sold + 1)
@@ -169,3 +179,12 @@ class Standing:
         self.sold += sum(step.values())
         self.cost += self._cost(step)
         self._by_seller.update(self._sellers(step))
+
+
+def _reached(start: int, following: Callable[[int], Iterable[int]]) -> set[int]:
+    found, waiting = {start}, [start]
+    while waiting:
+        new = set(following(waiting.pop())) - found
+        found |= new
+        waiting += new
+    return found

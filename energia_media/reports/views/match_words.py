@@ -11,8 +11,8 @@ from energia_base.text import Phrase, Plural, joined
 _LOST = {
     Reason.PRICE_CAP: Phrase("priced above the cap"),
     Reason.LINKS: Phrase("the links contradict each other"),
-    Reason.TARGET: Phrase("cheaper offers fill the target"),
-    Reason.DEMAND: Phrase("cheaper offers cover all that buyers want"),
+    Reason.TARGET: Phrase("better offers fill the target"),
+    Reason.DEMAND: Phrase("better offers cover all that buyers want"),
     Reason.LEAST: Phrase("the least size does not fit in what is left"),
     Reason.NO_GAIN: Phrase("making room for it would not raise the surplus"),
     Reason.TIE: Phrase("lost a tie with a winner at the same price"),
@@ -35,15 +35,11 @@ _HELD_BACK = {
 _VOID = {
     Reason.TARGET: Phrase("the target is under one package of 0.5 MWh a day"),
     Reason.DEMAND: Phrase("buyers ask for less than one package of 0.5 MWh a day"),
-    Reason.PRICE_CAP: Phrase(
-        "the offers that buyers would pay for are above the price cap, or linked to one that is"
-    ),
+    Reason.PRICE_CAP: Phrase("no offer that could win is within the price cap"),
     Reason.MEAN_PRICE_CAP: Phrase("no award keeps the mean price within its cap"),
     Reason.LIMITS: Phrase("buyers' limits are too low for the offers"),
     Reason.SELLER_SHARE: Phrase("no award keeps every seller within its share"),
-    Reason.LEAST: Phrase(
-        "the cheapest offer's least is more than the target or the buyers allow, and no other can win"
-    ),
+    Reason.LEAST: Phrase("the offers' least sizes are more than the target or the buyers allow"),
     Reason.SUPPLY: Phrase("the links allow no offer to win"),
 }
 _SMALLEST_GAP_SHOWN = 1e-5
