@@ -10,6 +10,18 @@ from math import fsum
 from auction.ties import alphabetical
 from auction.two_sided.offers import PACKAGE_MWH_DAY, MatchRules, PurchaseOffer, SaleOffer
 from auction.two_sided.reasons import Loss, Reason
+from energia_base.text import Phrase
+
+_VOID = {
+    Reason.TARGET: Phrase("the target is under one package of 0.5 MWh a day"),
+    Reason.DEMAND: Phrase("buyers ask for less than one package of 0.5 MWh a day"),
+    Reason.PRICE_CAP: Phrase("no offer that could win is within the price cap"),
+    Reason.MEAN_PRICE_CAP: Phrase("no award keeps the mean price within its cap"),
+    Reason.LIMITS: Phrase("buyers' limits are too low for the offers"),
+    Reason.SELLER_SHARE: Phrase("no award keeps every seller within its share"),
+    Reason.LEAST: Phrase("the offers' least sizes are more than the target or the buyers allow"),
+    Reason.SUPPLY: Phrase("the links allow no offer to win"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,3 +114,7 @@ class Match:
     def void(self) -> bool:
         """Whether the first round can award nothing. A search that stopped with nothing has not shown that."""
         return not self.first.awards and not self.first.proof.stopped
+
+    @property
+    def why_void(self) -> Phrase:
+        return _VOID[self.held_back_by] if self.offers else Phrase("nobody offers to sell")

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any
 
 from auction.two_sided import PACKAGE_MWH_DAY, Match
 from auction.two_sided.result import MatchRound
 from energia_base.money import Kind, Money
 from energia_base.text import Phrase, Plural
-from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
+from energia_media.reports.model import (
+    Block,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Mark,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+)
 from energia_media.reports.views.match_words import answer, stops, why_lost, why_unserved
 
 __all__ = ["answer", "chart", "document", "report", "section", "stops"]
@@ -109,47 +119,51 @@ def section(match: Match, money: Money, told: Sequence[Phrase] | None = None) ->
         _buyers(match, money),
         _contract_table(match, money),
     ]
+    opening, *rest = told or answer(match, money)
     blocks: list[Block] = [
-        *(answer(match, money) if told is None else told),
+        Paragraph(opening, "lead"),
+        *rest,
         Facts("Rules", [fact for fact in facts if fact.value is not None]),
-        chart(match, money),
+        *([chart(match, money)] if match.offers else []),
         *(table for table in tables if len(table.rows)),
-        Phrase(
+        Paragraph(
             "The rules are modelled on the auction of October 2019. The surplus is purchases at their limits less "
-            "sales at their prices. Sellers are paid as bid, and every buyer pays the mean price."
+            "sales at their prices. Sellers are paid as bid, and every buyer pays the mean price.",
+            "note",
         ),
     ]
     return Section("Auction", "The two-sided auction", blocks)
 
 
 def chart(match: Match, money: Money) -> Chart:
-    first = match.first
+    first, rules = match.first, match.rules
+    offered, demand, awarded = Phrase("Offered"), Phrase("Demand"), Phrase("Awarded")
     curves = {
-        Phrase("Offered"): _curve((o.max_packages * PACKAGE_MWH_DAY, o.price) for o in match.offers),
-        Phrase("Demand"): _curve((bid.energy_mwh_day, bid.limit) for bid in match.bids),
-        Phrase("Awarded"): _curve((sold.energy_mwh_day, sold.offer.price) for sold in first.awards),
-        Phrase("Mean price"): _curve([(first.energy_mwh_day, first.mean_price or 0.0)]),
+        offered: _curve((offer.max_packages * PACKAGE_MWH_DAY, offer.price) for offer in match.offers),
+        demand: _curve((bid.energy_mwh_day, bid.limit) for bid in match.bids),
+        awarded: _curve((sold.energy_mwh_day, sold.offer.price) for sold in first.awards),
     }
-    edges = sorted({0.0, *(end for ends, _ in curves.values() for end in ends)})
-    series = {
-        name: [[*prices, None][bisect_right(ends, start)] for start in edges[:-1] for _ in range(2)]
-        for name, (ends, prices) in curves.items()
-        if ends
-    }
+    widest = max((curve[-1][0] for curve in curves.values() if curve), default=0.0)
+    # A target far past both curves would squeeze them into a corner.
+    marks = [Mark("Target", x=rules.target_mwh_day)] if rules.target_mwh_day <= 2 * widest else []
+    marks += [Mark("Price cap", y=rules.price_cap)] if rules.price_cap else []
+    marks += [Mark("Mean price", first.energy_mwh_day, first.mean_price, "good")] if first.awards else []
     return Chart(
         "Supply and demand",
-        "xy",
+        "steps",
         "Cumulative energy (MWh a day)",
         Phrase("Price ({unit})", unit=money.unit(Kind.PRICE)),
-        [edge for pair in pairwise(edges) for edge in pair],
-        series,
+        [],
+        {name: curve for name, curve in curves.items() if curve},
+        roles={offered: "generators", demand: "consumers", awarded: "good"},
+        marks=marks,
     )
 
 
-def _curve(steps: Iterable[tuple[float, float]]) -> tuple[list[float], list[float]]:
+def _curve(steps: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
     """Where each step ends, and its price."""
     kept = [step for step in steps if step[0]]
-    return list(accumulate(energy for energy, _ in kept)), [price for _, price in kept]
+    return list(zip(accumulate(energy for energy, _ in kept), (price for _, price in kept), strict=True))
 
 
 def _price(money: Money, stem: str = "price", label: str = "Price") -> Column:

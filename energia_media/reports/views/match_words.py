@@ -32,16 +32,6 @@ _HELD_BACK = {
     Reason.LEAST: Phrase("The offers' least sizes held it back: the next one does not fit in what is left."),
     Reason.SUPPLY: Phrase("Supply held it back: every offer that the links allow won in full."),
 }
-_VOID = {
-    Reason.TARGET: Phrase("the target is under one package of 0.5 MWh a day"),
-    Reason.DEMAND: Phrase("buyers ask for less than one package of 0.5 MWh a day"),
-    Reason.PRICE_CAP: Phrase("no offer that could win is within the price cap"),
-    Reason.MEAN_PRICE_CAP: Phrase("no award keeps the mean price within its cap"),
-    Reason.LIMITS: Phrase("buyers' limits are too low for the offers"),
-    Reason.SELLER_SHARE: Phrase("no award keeps every seller within its share"),
-    Reason.LEAST: Phrase("the offers' least sizes are more than the target or the buyers allow"),
-    Reason.SUPPLY: Phrase("the links allow no offer to win"),
-}
 _SMALLEST_GAP_SHOWN = 1e-5
 
 
@@ -49,11 +39,10 @@ def answer(match: Match, money: Money) -> list[Phrase]:
     """The result and its reason, how sure the search is, and the second round."""
     first, unit = match.first, money.unit(Kind.PRICE)
     if match.void:
-        reason = _VOID[match.held_back_by] if match.offers else Phrase("nobody offers to sell")
         told = [
-            Phrase("The first round is void: {reason}.", reason=reason)
+            Phrase("The first round is void: {reason}.", reason=match.why_void)
             if match.second and match.second.awards
-            else Phrase("The auction is void: {reason}.", reason=reason)
+            else Phrase("The auction is void: {reason}.", reason=match.why_void)
         ]
     elif not first.awards:
         told = [Phrase("No award was found in the time allowed.")]
