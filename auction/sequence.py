@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from auction.bids import Bid, DemandStep
 from auction.clock import Clock, clear_clock
 from auction.sealed_bid import Sale, SaleRules, clear_sealed_bid
+from auction.two_sided import Match
 from energia_base.errors import require_amount
 from energia_base.money import DOLLARS, Alias, Money, Price, with_money
 
@@ -16,10 +17,13 @@ from energia_base.money import DOLLARS, Alias, Money, Price, with_money
 @with_money
 @dataclass(frozen=True)
 class Auctions:
+    """Who sells and who buys. With a `match`, the two-sided auction decided both, and the clock has no rounds."""
+
     sale: Sale
     clock: Clock
     cere: Price
     money: Money = DOLLARS
+    match: Match | None = None
 
     if TYPE_CHECKING:
         cere_usd_mwh = Alias[float]()

@@ -1,15 +1,16 @@
-"""The study's two auctions."""
+"""The study's two auctions, or the two-sided one that a scenario holds in their place."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-from auction import Auctions, Bid, Sale
+from auction import Auctions, Bid, Match, Sale
 from energia_base.money import Kind, Money, declared
-from energia_base.text import Phrase, Plural
+from energia_base.text import Phrase, Plural, joined
 from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
+from energia_media.reports.views import match as two_sided
 from energia_media.reports.views.common import mwh, named
 
 TERMINAL_ROWS = 30
@@ -39,7 +40,7 @@ def document(auctions: Auctions) -> dict[str, Any]:
             "rounds": rounds,
             money.key("cere", Kind.PRICE): auctions.cere,
         },
-    }
+    } | ({"match": two_sided.document(auctions.match, money)} if auctions.match else {})
 
 
 def keyed(result: Any, money: Money) -> dict[str, Any]:
@@ -72,6 +73,8 @@ def report(auctions: Auctions, notes: list[Phrase], settings: Mapping[str, Any],
 
 
 def sentences(auctions: Auctions, illustrative_buyers: bool = False) -> list[Phrase]:
+    if auctions.match:
+        return _matched(auctions, auctions.match, illustrative_buyers)
     sale, clock = auctions.sale, auctions.clock
     unit = auctions.money.unit(Kind.PRICE)
     prices = {"opening": clock.opening, "closing": clock.closing, "delta": clock.delta, "unit": unit}
@@ -107,6 +110,16 @@ def sentences(auctions: Auctions, illustrative_buyers: bool = False) -> list[Phr
             )
         )
     return told
+
+
+def _matched(auctions: Auctions, match: Match, illustrative_buyers: bool) -> list[Phrase]:
+    opening, *told = two_sided.answer(match, auctions.money, brief=True)
+    told.insert(0, Phrase("Two-sided auction: {answer}", answer=opening))
+    if old := [bid.bidder for bid in auctions.sale.bids if not bid.new_plant]:
+        told.append(Phrase("Not new, so not admitted: {plants}.", plants=joined(old)))
+    if not auctions.clock.delta_imposed:
+        told.append(Phrase("No clock runs, so delta is 0."))
+    return [*told, Phrase("The buyers' book is illustrative.")] if illustrative_buyers else told
 
 
 def missed_target(sale: Sale) -> list[Phrase]:
@@ -148,6 +161,10 @@ def missed_target(sale: Sale) -> list[Phrase]:
 
 def section(auctions: Auctions, illustrative_buyers: bool = False) -> Section:
     rules, clock, unit = auctions.sale.rules, auctions.clock, auctions.money.unit(Kind.PRICE)
+    if auctions.match:
+        net = Phrase("Buyers' limits are net of a CERE of {cere:,.2f} {unit}.", cere=auctions.cere, unit=unit)
+        told = [*sentences(auctions, illustrative_buyers), *[net] * bool(auctions.cere)]
+        return replace(two_sided.section(auctions.match, auctions.money, told), name="Auctions")
     facts = [
         Fact("Target energy", rules.target_mwh, "MWh", 0),
         Fact("Reserve price", rules.reserve_price, unit, 2),
@@ -169,6 +186,8 @@ def section(auctions: Auctions, illustrative_buyers: bool = False) -> Section:
 
 
 def charts(auctions: Auctions) -> list[Chart]:
+    if auctions.match:
+        return [two_sided.chart(auctions.match, auctions.money)]
     sale, clock, unit = auctions.sale, auctions.clock, auctions.money.unit(Kind.PRICE)
     x: list[float] = []
     awarded: list[float | None] = []

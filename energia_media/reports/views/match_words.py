@@ -35,8 +35,8 @@ _HELD_BACK = {
 _SMALLEST_GAP_SHOWN = 1e-5
 
 
-def answer(match: Match, money: Money) -> list[Phrase]:
-    """The result and its reason, how sure the search is, and the second round."""
+def answer(match: Match, money: Money, *, brief: bool = False) -> list[Phrase]:
+    """The result and its reason, the surplus unless `brief`, and the second round."""
     first, unit = match.first, money.unit(Kind.PRICE)
     if match.void:
         told = [
@@ -62,7 +62,7 @@ def answer(match: Match, money: Money) -> list[Phrase]:
             ),
             _HELD_BACK[match.held_back_by],
         ]
-    if first.awards and not first.proof.stopped:
+    if first.awards and not first.proof.stopped and not brief:
         surplus = {"surplus": money.shown(match.surplus_day), "currency": money.currency}
         told.append(
             Phrase(
