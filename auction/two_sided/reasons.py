@@ -28,7 +28,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Loss:
-    """`rival` is the winner that shuts the offer out. `partners` are the losers that it cannot win without."""
+    """`rival` is the winner that shuts the offer out. `partners` are losers that it needs, if it would fare better alone."""
 
     reason: Reason
     rival: str = ""
@@ -70,6 +70,9 @@ class Standing:
                 continue
             step = self._next_step(number)
             reason = self._refusal(step) or Reason.TIE
+            alone = {number: step[number]}
+            if self._refusal(alone) is reason:
+                step = alone  # its partners are not to blame
             if reason in (Reason.TARGET, Reason.DEMAND):
                 reason = self._why_no_room(step, dearest) or reason
             rivals = [rival for own in step for rival in book.rivals[own] if self.award[rival]]

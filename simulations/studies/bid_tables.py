@@ -63,8 +63,7 @@ _HYDRO = ("hydro", "hidr")
 _CONVENTIONAL = (*_HYDRO, "therm", "term", "coal", "carbon", "gas", "diesel", "oil", "fuel", "nuclear")
 _PRICES = ("price", "limit")  # these columns take the run's money: price_usd_mwh or price_cop_kwh
 _POSSIBLE_PRICE = (0.5, 5000)  # in either money
-# Colombia's auctions have paid 88 to 316 COP/kWh, or about 26 to 80 USD/MWh.
-_LOWEST_PESO_BID, _HIGHEST_DOLLAR_BID = 75, 150
+_LOWEST_PESO_BID, _HIGHEST_DOLLAR_BID = 50, 150
 
 
 @dataclass(frozen=True)

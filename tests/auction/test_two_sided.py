@@ -218,6 +218,12 @@ def test_says_why_each_loser_lost_and_what_held_it_back(offers, bids, rules, awa
     assert award or (match.surplus_day, match.first.mean_price, match.first.proof.gap) == (0, None, 0)
 
 
+def test_a_loser_names_its_partner_only_if_that_is_why_it_lost():
+    offers = [offer("A", 90, 1, 1, "simultaneous", "B"), offer("B", 900, 1, 1), offer("C", 95, 1, 1)]
+    losses = clear_two_sided(offers, KEEN, MatchRules(9)).losses
+    assert (losses["A"].partners, losses["B"].partners) == (("B",), ())
+
+
 def test_a_tie_goes_to_more_energy_then_to_the_name():
     offers = [offer(name, 100, 1, 4) for name in ("Zafiro", "alba", "Águila")]
     match = clear_two_sided(offers, [PurchaseOffer("X", 100, 3)], MatchRules(9))

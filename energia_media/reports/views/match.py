@@ -205,7 +205,8 @@ def _contracts(held: MatchRound, money: Money) -> list[dict[str, Any]]:
 def _winners(match: Match, money: Money) -> list[Table]:
     columns = [_OFFER, _SELLER, _BLOCK, Column("packages", "Packages", "", 0)]
     columns += [_daily("energy_mwh_day", "Energy"), _price(money)]
-    tables = [Table("Winning offers", columns, _awards(match.first, money), sheet="Awards")]
+    note = Phrase("An offer can beat a cheaper one through its links, or because its size fits.")
+    tables = [Table("Winning offers", columns, _awards(match.first, money), note, sheet="Awards")]
     if match.second:
         rows = _awards(match.second, money)
         tables.append(Table("Winners of the second round", columns, rows, sheet="Second round"))
