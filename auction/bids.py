@@ -96,13 +96,27 @@ class DemandStep:
 
 @with_money
 @dataclass(frozen=True, slots=True)
+class Lot:
+    """Annual energy spread evenly over some hours of every day, each named by its start, at one price."""
+
+    hours: tuple[int, ...]
+    energy_mwh: float
+    price: Price
+
+
+@with_money
+@dataclass(frozen=True, slots=True)
 class Contract:
-    """A promise of annual energy at a base-year price. `firm_mw` earns the reliability charge."""
+    """A promise of annual energy at a base-year price. `firm_mw` earns the reliability charge.
+
+    With `lots`, the energy is their sum and the price their mean. Without, the product sets the hours.
+    """
 
     name: str
     energy_mwh: float
     price: Price
     firm_mw: float = 0.0
+    lots: tuple[Lot, ...] = ()
 
     def __post_init__(self) -> None:
         require_amount(self.energy_mwh, "The contract's energy", positive=True)
@@ -113,5 +127,10 @@ class Contract:
         price_usd_mwh = Alias[float]()
 
         def __init__(
-            self, name: str, energy_mwh: float, price_usd_mwh: float, firm_mw: float = 0.0
+            self,
+            name: str,
+            energy_mwh: float,
+            price_usd_mwh: float,
+            firm_mw: float = 0.0,
+            lots: tuple[Lot, ...] = (),
         ) -> None: ...

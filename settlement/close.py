@@ -38,20 +38,23 @@ class YearClose:
     spot_balance: Amounts  # T
     kept: Amounts  # K, the part of T that stays with the generator
     cxc: Amounts
+    obligation: Array | float = 0.0  # of firm energy, which the generator pays
+    forfeited: Array | float = 0.0  # what is called of a guarantee beyond the loss, when a contract ends
+    in_force: NDArray[np.bool_] | bool = True
 
     @cached_property
     def generator_income(self) -> Array:
-        return self.payment + self.cxc + self.kept
+        return self.payment + self.cxc + self.kept - (self.obligation + self.forfeited)
 
     @cached_property
     def transfer(self) -> Array:
         """What passes from the generator's trust to demand's; negative in case 2."""
-        return self.spot_balance - self.kept
+        return self.spot_balance - self.kept + self.forfeited
 
     @cached_property
     def owed(self) -> Array:
         """What the generator owes the spot market at the close."""
-        return np.maximum(-self.kept, 0.0)
+        return np.maximum(-self.kept, 0.0) * (self.in_force & self.rules.terms.sells)
 
     def income_curve(self) -> IncomeCurve:
         return self.rules.terms.income_curve(self)
@@ -89,6 +92,7 @@ def close_year(
     *,
     price_factor: Array | float = 1.0,
     cxc_usd: Array | float = 0.0,
+    obligation: Array | float = 0.0,
 ) -> YearClose:
     """Close every year at once, in any money. The first two arrays set the shape; the rest are broadcast."""
     product, shape, factor = rules.terms, generation_mwh.shape, np.asarray(price_factor, dtype=float)
@@ -116,17 +120,26 @@ def close_year(
         spot_balance=balance,
         kept=kept,
         cxc=np.broadcast_to(cxc_usd, shape),
+        obligation=obligation,
     )
 
 
 def pool(close: YearClose, energy_mwh: Array) -> YearClose:
     """The study's national view: money is summed, and the case is decided on the summed G, E and T."""
-    summed = "generation_mwh delivered_mwh nominal_value value payment withheld spot_balance cxc"
-    total = {name: getattr(close, name).sum(axis=-1, keepdims=True) for name in summed.split()}
+    summed = "generation_mwh delivered_mwh nominal_value value payment withheld spot_balance cxc obligation"
+    total = {
+        name: np.broadcast_to(getattr(close, name), close.case.shape).sum(axis=-1, keepdims=True)
+        for name in summed.split()
+    }
     short = total["generation_mwh"] < energy_mwh.sum() * (1 - TOLERANCE)
     year = Year(short, total["spot_balance"], total["withheld"], TOLERANCE * total["nominal_value"])
     case, kept = _decide(year, close.rules)
-    return YearClose(close.rules, close.price_factor, short=short, case=case, kept=kept, **total)
+    factor = np.broadcast_to(close.price_factor, close.case.shape)
+    if close.price_factor.shape[-1:] > (1,):
+        factor = (factor * close.delivered_mwh).sum(axis=-1, keepdims=True) / np.maximum(
+            total["delivered_mwh"], TOLERANCE
+        )
+    return YearClose(close.rules, factor[..., :1], short=short, case=case, kept=kept, **total)
 
 
 def _decide(year: Year, rules: Rules) -> tuple[NDArray[np.int8], Array]:

@@ -41,12 +41,11 @@ def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 
     `collected` is the share of buyers' bills that is paid, by (year, 1): the fund never gets the rest.
     """
     transfer = close.transfer
-    inflows = [
-        close.premium(delta_usd_mwh) * collected,
-        np.maximum(transfer, 0.0),
-        close.withheld * collected,
-    ]
-    claims = np.maximum(-transfer, 0.0)
+    claims, withheld = np.maximum(-transfer, 0.0), close.withheld * collected
+    if close.rules.netting:  # a netted loss is paid from its own withheld payment, before any account
+        netted = np.minimum(claims, withheld)
+        claims, withheld = claims - netted, withheld - netted
+    inflows = [close.premium(delta_usd_mwh) * collected, np.maximum(transfer, 0.0), withheld]
     total_inflows = tuple(inflow.sum(axis=-1) for inflow in inflows)
     total_claims = claims.sum(axis=-1)
     if close.rules.fund == "separate":
@@ -82,7 +81,7 @@ def unpaid(close: YearClose, delta: float, collected: Array) -> Array:
 
     It loses that part of its payment and, pro rata to its claim in case 2, of any extra charge.
     """
-    claims = np.maximum(-close.transfer, 0.0)
+    claims = np.maximum(-close.transfer - close.withheld * collected, 0.0)
     if close.rules.fund == "separate":
         charged = np.maximum(claims - close.premium(delta) * collected, 0.0)
     else:

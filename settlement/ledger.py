@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,19 @@ from numpy.typing import NDArray
 
 from energia_base.errors import AuctionError
 from energia_base.money import Alias, with_money
+from settlement.firm_energy import excess_over
 from settlement.rules import Amounts, Array, Rules
+
+
+class HourlyValues(NamedTuple):
+    """What only the hours can tell, by (period, contract), or by (period, 1) for prices."""
+
+    spot: Array
+    delivered: Array  # what the deliveries would have cost at spot
+    shortfall_mwh: Array  # owed in an hour, and not delivered by the plant
+    shortfall_cost: Array
+    excess: Array  # of spot over the scarcity price
+    delivered_excess: Array
 
 
 @with_money
@@ -29,13 +41,16 @@ class Ledger:
     delivered_mwh: Array  # what buyers are billed for: the commitment, under mean energy
     paid_mwh: Array  # what the generator is paid for
     spot_balance: Amounts
+    at_spot: HourlyValues | None = None
 
     def summed(self, unit: str) -> Ledger:
         """Sums by month ("M") or year ("Y")."""
         first = period_starts(self.starts, unit)
         arrays = (self.hours, self.generation_mwh, self.delivered_mwh, self.paid_mwh, self.spot_balance)
         starts = pd.DatetimeIndex(self.starts.to_numpy()[first].astype(f"datetime64[{unit}]").astype("M8[s]"))
-        return Ledger(starts, *(np.add.reduceat(array, first) for array in arrays))
+        values = self.at_spot and HourlyValues(*(np.add.reduceat(array, first) for array in self.at_spot))
+        hours, generation, delivered, paid, balance = (np.add.reduceat(array, first) for array in arrays)
+        return Ledger(starts, hours, generation, delivered, paid, balance, values)
 
     if TYPE_CHECKING:
         spot_balance_usd = Alias[Array]()
@@ -81,11 +96,12 @@ def hourly_ledger(
     *,
     block_shares: Array | None = None,
     commitment_spot_usd_mwh: Array | None = None,
+    scarcity: Array | float | None = None,
 ) -> Ledger:
     """Settle every hour. `generation_mwh` is (hour, contract) and `energy_mwh` each annual commitment.
 
     Output is sold at `spot_usd_mwh`. What is delivered is bought at `commitment_spot_usd_mwh`, the same price
-    unless the plant and the buyer are at different buses.
+    unless the plant and the buyer are at different buses. `scarcity` is each hour's scarcity price, NaN if none.
     """
     year_starts = period_starts(times, "Y")
     _check(times, year_starts, generation_mwh, spot_usd_mwh, commitment_spot_usd_mwh)
@@ -103,7 +119,13 @@ def hourly_ledger(
     balance = (generation_mwh - delivered) * spot_usd_mwh[:, None]
     if commitment_spot_usd_mwh is not None:
         balance += delivered * (spot_usd_mwh - commitment_spot_usd_mwh)[:, None]
-    return Ledger(times, np.ones(len(times)), generation_mwh, delivered, paid, balance)
+    values = None
+    if scarcity is not None or rules.terms.by_hour_block:
+        spot = (spot_usd_mwh if commitment_spot_usd_mwh is None else commitment_spot_usd_mwh)[:, None]
+        excess = excess_over(spot[:, 0], np.nan if scarcity is None else scarcity)[:, None]
+        missed = np.maximum(delivered - generation_mwh, 0.0)
+        values = HourlyValues(spot, delivered * spot, missed, missed * spot, excess, delivered * excess)
+    return Ledger(times, np.ones(len(times)), generation_mwh, delivered, paid, balance, values)
 
 
 def _check(times: pd.DatetimeIndex, year_starts: NDArray[np.intp], *series: Array | None) -> None:

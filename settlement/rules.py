@@ -27,6 +27,8 @@ class Rules:
 
     `fund` is "shared" by all contracts and years, or "separate": each contract's year stands alone.
     `block_starts` are the hours at which the blocks of pay-as-contracted begin.
+    With `netting`, a withheld payment first pays the year's spot loss.
+    With `firm_energy`, deliveries are bought at no more than the scarcity price, and CERE is handed back.
     """
 
     rulebook: str = "study"
@@ -36,6 +38,8 @@ class Rules:
     spread: str = "hours"
     fund: str = "shared"
     block_starts: tuple[int, ...] = (0, 7, 17)
+    netting: bool = False
+    firm_energy: bool = False
 
     def __post_init__(self) -> None:
         require_choice(self.rulebook, RULEBOOKS, "rulebook")
@@ -81,4 +85,6 @@ class Rules:
             spread: str = "hours",
             fund: str = "shared",
             block_starts: tuple[int, ...] = (0, 7, 17),
+            netting: bool = False,
+            firm_energy: bool = False,
         ) -> None: ...

@@ -37,19 +37,22 @@ class MeanEnergy(Product):
         # Annex 8.1.3 tests T against zero. Section 4.3 tests it against W, which a short year may recover.
         bar = year.withheld * short if rules.rulebook == "proposal" else 0.0
         gained = year.gained(bar)
+        # Netting is in neither text: the withheld payment first pays the loss.
+        netted = np.clip(-balance, 0.0, year.withheld) if rules.netting else 0.0
         cases: list[tuple[NDArray[np.bool_], Array | float]] = [
             (~short & gained, balance),  # 1: energy met, spot gain: the generator keeps it
             (~short & ~gained, 0.0),  # 2: energy met, spot loss: demand's trust pays it
             (short & gained, bar),  # 3: short, spot gain: what passes the bar goes to demand's trust
-            (short & ~gained, balance),  # 4: short, spot loss: the guarantee covers it
+            (short & ~gained, balance + netted),  # 4: short, spot loss: the guarantee covers it
         ]
         return gained, sum((when * kept for when, kept in cases[1:]), cases[0][0] * cases[0][1])
 
     def income_curve(self, close: YearClose) -> IncomeCurve:
         curve = super().income_curve(close)
-        if close.rules.rulebook != "proposal":
+        gains, losses = close.rules.rulebook == "proposal", close.rules.netting
+        if not (gains or losses):
             return curve
-        ceiling = np.maximum(close.spot_balance, 0.0) * close.short
+        ceiling = np.maximum(close.spot_balance * gains, -close.spot_balance * losses) * close.short
         fixed = curve.fixed - np.minimum(ceiling, close.withheld)
         return replace(curve, fixed=fixed, capped=(ceiling, close.withheld))
 
@@ -57,5 +60,6 @@ class MeanEnergy(Product):
         return super().formulas() | {
             "withheld": "IF({short},({energy_mwh}-{generation_mwh})*{price},0)",
             "bar": 'IF({rulebook}="proposal",{withheld},0)',
-            "kept": "IF({short},MIN({spot_balance},{bar}),MAX({spot_balance},0))",
+            "kept": "IF({short},MIN({spot_balance},{bar})+IF({netting},MEDIAN(0,-{spot_balance},{withheld}),0),"
+            "MAX({spot_balance},0))",
         }

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from settlement import Rules, close_year, run_fund
 from settlement.close import pool
+from settlement.default import Default
 from settlement.fund import smallest_delta, unpaid
 from settlement.rules import PRODUCTS, RULEBOOKS
 
@@ -29,9 +30,9 @@ def flat(values):
 WORKED_YEARS = pd.read_csv(Path(__file__).with_name("worked_years.csv"))
 
 
-@pytest.mark.parametrize("year", WORKED_YEARS.itertuples(), ids=lambda year: f"row {year.Index + 2}")
+@pytest.mark.parametrize("year", list(WORKED_YEARS.itertuples()), ids=lambda year: f"row {year.Index + 2}")
 def test_worked_years(year):
-    close = closed([(year.G, year.T)], product=year.product, rulebook=year.rulebook)
+    close = closed([(year.G, year.T)], product=year.product, netting=year.netting, rulebook=year.rulebook)
     results = [close.case, close.generator_income, close.demand_trust_change(1), *close.guarantee_use(2)]
     assert flat(results) == [year.case, year.income, year.trust_change, year.drawn, year.uncovered]
 
@@ -54,6 +55,28 @@ def test_a_separate_fund_borrows_from_no_other_year_or_contract():
     years = [(90, 700), (100, -250), (100, -150), (100, 0)]
     assert flat(run_fund(closed(years, 2), 1).extra_charge_usd) == [0, 0]
     assert flat(run_fund(closed(years, 2, fund="separate"), 1).extra_charge_usd) == [150, 50]
+
+
+def test_netting_is_paid_from_the_withheld_account():
+    fund = run_fund(closed([(90, 700), (80, -600)], netting=True), 1)
+    assert [flat(account) for account in fund.accounts] == [[100, 200], [700, 700], [500, 900]]
+    assert flat(fund.claims) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("second_year", "incomes", "changes"),
+    [
+        # 2,100 - 833.33 is uncovered, which is over a quarter of 5,000. Then it sells 100 MWh at 30.
+        ((80, -2100), [5000, 1900, 3000], [100, 1100, 0]),
+        ((80, -2000), [5000, 2000, 5000], [100, 1100, 100]),
+        # With no output the whole guarantee is called, though the loss needs only 500 of it.
+        ((0, -500), [5000, -833.33, 3000], [100, 5433.33, 0]),
+    ],
+)
+def test_a_contract_ends_after_a_year_of_default(second_year, incomes, changes):
+    close = closed([(100, 0), second_year, (100, 0)])
+    ended = Default(2).applied(close, 30 * close.generation_mwh)
+    assert (flat(ended.generator_income), flat(ended.demand_trust_change(1))) == (incomes, changes)
 
 
 def test_noise_never_changes_a_case():
@@ -82,9 +105,19 @@ years = st.lists(st.tuples(st.floats(0, 200), st.floats(-9000, 9000)), min_size=
 rulebooks, funds = st.sampled_from(RULEBOOKS), st.sampled_from(["shared", "separate"])
 
 
-@given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0, 5), st.floats(0, 6))
-def test_money_is_conserved(years, rulebook, product, delta, months):
-    close = closed(years, 2, rulebook=rulebook, product=product)
+@given(
+    years,
+    rulebooks,
+    st.sampled_from(list(PRODUCTS)),
+    st.floats(0, 5),
+    st.floats(0, 6),
+    st.booleans(),
+    st.booleans(),
+)
+def test_money_is_conserved(years, rulebook, product, delta, months, netting, ends):
+    close = closed(years, 2, rulebook=rulebook, product=product, netting=netting)
+    if ends:
+        close = Default(months).applied(close, 30 * close.generation_mwh)
     paid_in = close.value_usd + close.delivered_mwh * delta + close.spot_balance_usd
     assert paid_in == pytest.approx(
         close.generator_income_usd + close.demand_trust_change_usd(delta), abs=1e-6
@@ -94,7 +127,7 @@ def test_money_is_conserved(years, rulebook, product, delta, months):
     assert fund.closing_balance_usd[0, -1] == pytest.approx(total, abs=1e-4)
     assert all((account >= 0).all() for account in fund.accounts_usd)
     drawn, uncovered = close.guarantee_use_usd(months)
-    assert drawn + uncovered == pytest.approx(np.maximum(-close.kept_usd, 0))
+    assert drawn + uncovered == pytest.approx(np.maximum(-close.kept_usd, 0) * (product != "merchant"))
 
 
 @given(years, rulebooks, funds)
@@ -105,9 +138,9 @@ def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
     assert delta < 0.01 or run_fund(close, delta - 0.01).extra_charge_usd.sum() > 0
 
 
-@given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0.1, 3))
-def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio):
-    rules = {"rulebook": rulebook, "product": product}
+@given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0.1, 3), st.booleans())
+def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio, netting):
+    rules = {"netting": netting, "rulebook": rulebook, "product": product}
     expected = closed(years, price=50 * ratio, **rules).generator_income_usd
     curve = closed(years, **rules).income_curve()
     assert [curve.in_year(year, ratio).item() for year in range(6)] == flat(expected)

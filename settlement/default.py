@@ -1,0 +1,44 @@
+"""When a seller fails, its contract may end. No study or resolution gives this rule: it is assumed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from settlement.close import YearClose
+from settlement.rules import Array
+
+
+@dataclass(frozen=True)
+class Default:
+    """A contract ends after a year with no output, or whose uncovered loss passes `share` of its value."""
+
+    guarantee_months: float
+    share: float = 0.25
+
+    def applied(self, close: YearClose, merchant_balance: Array) -> YearClose:
+        """The guarantee is called in full. From January buyers are back at spot, and the plant sells there."""
+        drawn, uncovered = close.guarantee_use(self.guarantee_months)
+        failed = (close.generation_mwh <= 0) | (uncovered > self.share * close.nominal_value)
+        in_force = until_first(failed)
+        forfeited = (close.guarantee(self.guarantee_months) - drawn) * (failed & in_force)
+        contracted = ("delivered_mwh", "nominal_value", "value", "payment", "withheld")
+        at_spot = merchant_balance * ~in_force
+        return replace(
+            close,
+            **{name: getattr(close, name) * in_force for name in contracted},
+            spot_balance=close.spot_balance * in_force + at_spot,
+            kept=close.kept * in_force + at_spot,
+            forfeited=forfeited,
+            in_force=in_force,
+        )
+
+
+def until_first(event: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """By (path, year, contract): true up to the first year of the event, and in that year."""
+    before = np.ones(event.shape, dtype=bool, order="F")
+    for year in range(1, event.shape[1]):
+        before[:, year] = before[:, year - 1] & ~event[:, year - 1]
+    return before

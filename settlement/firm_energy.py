@@ -1,0 +1,66 @@
+"""The firm-energy obligation that the reliability charge pays for, modelled on CREG Resolution 71 of 2006.
+
+It is taken as a call option: each hour, the plant pays firm MW x max(spot - scarcity price, 0).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from settlement.rules import Array
+
+_HOURS_A_MONTH = 31 * 24
+
+
+def excess_over(spot: Array, scarcity: Array | float) -> Array:
+    """Nothing where the scarcity price is NaN, as before the scheme began."""
+    return np.fmax(spot - scarcity, 0.0)
+
+
+@dataclass(frozen=True)
+class SortedMonths:
+    """Each month's prices in order, with running sums, which give the excess at any price level exactly.
+
+    `keys` rises through all months: a month's number, plus each of its prices as a share of `top`.
+    """
+
+    keys: Array
+    top: float
+    highest: Array  # by month
+    value_above: (
+        Array  # (weight, month x hour): the sum of weight x price from this hour to the month's dearest
+    )
+    weight_above: Array
+
+    @classmethod
+    def of(cls, spot: Array, month_starts: NDArray[np.intp], weights: Array) -> SortedMonths:
+        """`weights` is (weight, hour): the MWh on which each hour's excess is counted."""
+        ends = np.append(month_starts[1:], len(spot))
+        hour = month_starts[:, None] + np.arange(_HOURS_A_MONTH)
+        real = hour < ends[:, None]
+        prices = np.where(real, np.maximum(spot.take(hour, mode="clip"), 0.0), 0.0)
+        order = np.argsort(prices, axis=1)
+        prices, hour, real = (np.take_along_axis(values, order, axis=1) for values in (prices, hour, real))
+        weight = weights.take(hour, axis=1, mode="clip") * real
+        value_above, weight_above = (
+            values[..., ::-1].cumsum(axis=2)[..., ::-1].reshape(len(weights), -1)
+            for values in (weight * prices, weight)
+        )
+        top = 1.01 * prices.max() + 1e-9
+        keys = np.arange(len(prices))[:, None] + prices / top
+        return cls(keys.ravel(), top, prices[:, -1], value_above, weight_above)
+
+    def excess(
+        self, month: NDArray[np.intp], level: Array, scarcity: float
+    ) -> tuple[NDArray[np.intp], Array]:
+        """The places at which level x price passes `scarcity` in some hour, and the sums there by (weight, place)."""
+        places = np.flatnonzero(self.highest.take(month) * level > scarcity)
+        month, level = month.take(places), level.take(places)
+        first = np.searchsorted(self.keys, month + scarcity / level / self.top)
+        first = np.minimum(first, (month + 1) * _HOURS_A_MONTH - 1)  # rounding must not reach the next month
+        return places, level * self.value_above.take(first, axis=1) - scarcity * self.weight_above.take(
+            first, axis=1
+        )
