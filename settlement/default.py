@@ -18,10 +18,12 @@ class Default:
     guarantee_months: float
     share: float = 0.25
 
+    def failed(self, close: YearClose) -> NDArray[np.bool_]:
+        return (close.generation_mwh <= 0) | (close.owed > (self.guarantee_months / 12 + self.share) * close.nominal_value)
+
     def applied(self, close: YearClose, merchant_balance: Array) -> YearClose:
         """The guarantee is called in full. From January buyers are back at spot, and the plant sells there."""
-        drawn, uncovered = close.guarantee_use(self.guarantee_months)
-        failed = (close.generation_mwh <= 0) | (uncovered > self.share * close.nominal_value)
+        drawn, failed = close.guarantee_use(self.guarantee_months)[0], self.failed(close)
         in_force = until_first(failed)
         forfeited = (close.guarantee(self.guarantee_months) - drawn) * (failed & in_force)
         contracted = ("delivered_mwh", "nominal_value", "value", "payment", "withheld")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
 from dataclasses import dataclass
 from functools import reduce
 
@@ -11,7 +13,6 @@ from numpy.typing import NDArray
 from energia_base.errors import InputError
 from settlement.rules import Array
 
-EL_NINO_ONI = 0.5  # NOAA's threshold, in degrees Celsius
 _MAX_LOG_TILT = 4.0
 
 
@@ -47,28 +48,37 @@ class Chain:
         return (np.arange(moves[-1].max() + 1) % history).take(moves)
 
 
-def build_chain(oni: Array, run_months: float | None, bandwidth: float, el_nino_factor: float = 1.0) -> Chain:
+class Tilt(NamedTuple):
+    """A stress that draws some of history's months `factor` times as often."""
+
+    what: str
+    months: NDArray[np.bool_]
+    factor: float
+
+
+def build_chain(
+    oni: Array, run_months: float | None, bandwidth: float, tilts: Sequence[Tilt] = (), strict: bool = True
+) -> Chain:
     """`oni` is (year, month). With no `run_months`, whole years are drawn independently.
 
     Every month of history is equally likely in the long run, so the paths' means are history's. For that,
-    the last December is followed by the first January.
+    the last December is followed by the first January. Unless `strict`, a tilt goes as far as these years allow.
     """
-    years = len(oni)
+    years, similar = len(oni), _similar_years(oni, bandwidth)
     steps = []  # steps[m][i, j]: from month m of year i to the next calendar month of year j
     for month in range(12):
         following = np.roll(np.eye(years), 1, axis=1) if month == 11 else np.eye(years)
         if run_months is None:
             steps.append(np.full((years, years), 1 / years) if month == 11 else following)
         else:
-            jumps = _similar_years(oni[:, (month + 1) % 12], bandwidth)
+            jumps = similar[(month + 1) % 12]
             steps.append(following @ ((1 - 1 / run_months) * np.eye(years) + jumps / run_months))
     start = np.full(years, 1 / years)
-    if el_nino_factor != 1:
-        start, steps = _with_el_nino_share(steps, oni >= EL_NINO_ONI, el_nino_factor)
-    onward = [
-        np.roll(steps[month][year], -year - (month == 11)) for year in range(years) for month in range(12)
-    ]
-    return Chain(_cumulative(start), _cumulative(np.array(onward)))
+    for tilt in tilts:
+        start, steps = _tilted(steps, tilt, strict)
+    year, month = np.divmod(np.arange(12 * years)[:, None], 12)
+    onward = np.array(steps)[month, year, (np.arange(years) + year + (month == 11)) % years]
+    return Chain(_cumulative(start), _cumulative(onward))
 
 
 def _cumulative(chances: Array) -> Array:
@@ -77,25 +87,26 @@ def _cumulative(chances: Array) -> Array:
 
 
 def _similar_years(oni: Array, bandwidth: float) -> Array:
-    """A Gaussian kernel between different years, scaled (Sinkhorn) so that rows and columns add up to 1."""
+    """By month, a Gaussian kernel between different years, scaled (Sinkhorn) so that rows and columns add up to 1."""
     if len(oni) == 1:
-        return np.ones((1, 1))
-    kernel = np.exp(-0.5 * ((oni[:, None] - oni) / bandwidth) ** 2) + 1e-6
-    np.fill_diagonal(kernel, 0.0)
-    scale = np.ones(len(oni))
+        return np.ones((12, 1, 1))
+    kernel = np.exp(-0.5 * ((oni.T[:, :, None] - oni.T[:, None]) / bandwidth) ** 2) + 1e-6
+    kernel *= 1 - np.eye(len(oni))
+    scale = np.ones((12, len(oni), 1))
     for _ in range(300):
-        scale = np.sqrt(scale / (kernel @ scale))
-    kernel *= scale
-    return kernel / kernel.sum(axis=1, keepdims=True)
+        scale, before = np.sqrt(scale / (kernel @ scale)), scale
+        if np.abs(scale / before - 1).max() < 1e-12:
+            break
+    kernel *= scale.transpose(0, 2, 1)
+    return kernel / kernel.sum(axis=2, keepdims=True)
 
 
-def _with_el_nino_share(
-    steps: list[Array], el_nino: NDArray[np.bool_], factor: float
-) -> tuple[Array, list[Array]]:
-    """The chain closest to the original, in relative entropy, with `factor` times the El Niño months."""
+def _tilted(steps: list[Array], tilt: Tilt, strict: bool) -> tuple[Array, list[Array]]:
+    """The chain closest to the original, in relative entropy, that draws the tilt's months as often as it asks."""
+    chosen = tilt.months.reshape(-1, 12)
 
     def tilted(log_tilt: float) -> tuple[float, Array, list[Array]]:
-        weights = np.exp(log_tilt * np.roll(el_nino, -1, axis=1).T)
+        weights = np.exp(log_tilt * np.roll(chosen, -1, axis=1).T)
         weighted = [step * weight for step, weight in zip(steps, weights, strict=True)]
         ahead, result = _leading_vector(reduce(np.matmul, weighted)), list[Array]()
         for step in reversed(weighted):
@@ -104,26 +115,26 @@ def _with_el_nino_share(
         start = state = _leading_vector(reduce(np.matmul, result).T)
         share = 0.0
         for month, step in enumerate(result):
-            share += float(state @ el_nino[:, month]) / 12
+            share += float(state @ chosen[:, month]) / 12
             state = state @ step
         return share, start, result
 
-    usual, low, high = el_nino.mean(), -_MAX_LOG_TILT, _MAX_LOG_TILT
-    if not usual:
-        raise InputError("The El Niño stress needs El Niño months, and the settled years have none.")
-    least, most = tilted(low)[0] / usual, tilted(high)[0] / usual
-    if not least <= factor <= most:
+    usual, low, high = chosen.mean(), -_MAX_LOG_TILT, _MAX_LOG_TILT
+    if strict and not usual:
+        raise InputError("The stress on {what} needs some, and the settled years have none.", what=tilt.what)
+    if strict and not (least := tilted(low)[0] / usual) <= tilt.factor <= tilted(high)[0] / usual:
         raise InputError(
-            "The El Niño stress is {factor:g}, but these years allow only {least:.2f} to {most:.2f} times "
-            "their share of El Niño months, which is {usual:.0%}.",
-            factor=factor,
-            least=least,
-            most=most - 0.005,
+            "The stress on {what} is {factor:g}, but these years allow only {least:.2g} to {most:.2f} times "
+            "their share, which is {usual:.0%}.",
+            what=tilt.what,
+            factor=tilt.factor,
+            least=1.05 * least,
+            most=tilted(high)[0] / usual - 0.005,
             usual=usual,
         )
     for _ in range(30):
         middle = (low + high) / 2
-        low, high = (middle, high) if tilted(middle)[0] < factor * usual else (low, middle)
+        low, high = (middle, high) if tilted(middle)[0] < tilt.factor * usual else (low, middle)
     return tilted(low)[1:]
 
 

@@ -1,151 +1,212 @@
-"""Turning a deal's history into the world that paths are drawn from, and the terms that are settled in it."""
+"""Turning a deal's history into the world that paths are drawn from, for history as it was or resampled."""
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from energia_base.errors import InputError
-from settlement.finance.appraisal import Financing
-from settlement.indexation import index_factors, monthly_values
+from energia_base.text import Phrase
+from settlement.firm_energy import SortedMonths
 from settlement.ledger import period_starts
 from settlement.rules import Array
-from simulations.awards import Deal
-from simulations.monte_carlo.chain import build_chain
-from simulations.monte_carlo.outcomes import Costs, Design, Terms
-from simulations.monte_carlo.paths import Level, Shocks, World
-from simulations.prices import PPI_NAME, contract_index
+from simulations.deal import Deal
+from simulations.monte_carlo import outlook
+from simulations.monte_carlo.chain import Tilt, build_chain
+from simulations.monte_carlo.outlook import Level, Line
+from simulations.monte_carlo.paths import NEVER
+from simulations.monte_carlo.world import Priced, Shocks, Stream, World, generator
+from simulations.scenario.schema import Scenario
 
+EL_NINO_ONI = 0.5  # NOAA's threshold, in degrees Celsius
+_LOWEST = 0.2  # the share of months that count as dry, or as calm
+_REGIONS = {1: "Santander", 2: "Santander", 3: "Guajira", 4: "Guajira", 5: "Santander", 6: "Guajira"}
 _CONTRACT_STRESSES = {"commitment", "commitment_exceeded", "default_buyer", "default_from_year"}
+
+
+def hours_key(deal: Deal) -> tuple[object, ...]:
+    """Deals with equal keys have the same sums of history's hours."""
+    scenario, rules = deal.scenario, deal.rules
+    return (
+        id(deal.portfolio),
+        tuple(plant.name for plant in deal.plants),
+        deal.plant_shares,
+        deal.money,
+        scenario.history.spot_model,
+        scenario.monte_carlo.model_dump_json(include={"day_shape", "recent_months", "sampling"}),
+        scenario.stress.midday_dip,
+        rules.block_starts,
+        rules.firm_energy and 1 + bool(rules.terms.output_share),
+        (rules.spread, rules.product, deal.energy_mwh.tobytes(), deal.block_shares.tobytes()) if deal.batteries else None,
+    )
 
 
 def world_key(deal: Deal) -> tuple[object, ...]:
     """Deals with equal keys can be settled on one set of drawn paths."""
     scenario = deal.scenario
-    return (
-        id(deal.portfolio),
-        tuple(plant.name for plant in deal.plants),
-        deal.plant_shares,
-        scenario.history.spot_model,
-        scenario.monte_carlo,
-        scenario.stress.model_dump_json(exclude=_CONTRACT_STRESSES),
-        scenario.contract.model_dump_json(include={"term_years", "block_starts", "base_year"}),
-    )
+    stress = scenario.stress.model_dump_json(exclude=_CONTRACT_STRESSES)
+    return (*hours_key(deal), scenario.monte_carlo, stress, scenario.contract.term_years)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A world, and the little more that is needed to fit it again to some of its years. It pickles."""
+
+    world: World
+    scenario: Scenario
+    time: Array  # of each month, in years
+    price: Array  # each month's mean, in constant money
+    oni: Array
+    tilts: tuple[Tilt, ...]
+    centre: float | None
+
+    def on_years(self, years: NDArray[np.intp], strict: bool = True) -> World:
+        """The world of a history made of these of its years, by position. Each keeps its own date."""
+        settings = self.scenario.monte_carlo
+        rows = (12 * years[:, None] + np.arange(12)).ravel()
+        level, line, run_months = Level(1.0, 0.0, 0.0), np.ones(len(self.time)), None
+        if settings.sampling == "runs":
+            fitted = Line.fitted(self.time[rows], self.price[rows], self.time[-1])
+            if len(set(years)) == 1 < len(self.time) // 12:
+                fitted = replace(fitted, slope=0.0)  # one year's slope is its seasons, and must not reach others
+            line, run_months = fitted.at(self.time), settings.run_months
+            level = outlook.MODELS[settings.outlook].level(fitted)
+            level = replace(level, model=settings.outlook, persistence=settings.level_persistence)
+            if self.centre:
+                level = replace(level, centre=self.centre)
+            if settings.level_log_sd is not None:
+                level = replace(level, log_sd=settings.level_log_sd, walk_sd=0.0)
+        tilts = [tilt._replace(months=tilt.months[rows]) for tilt in self.tilts]
+        chain = build_chain(self.oni[rows].reshape(-1, 12), run_months, settings.oni_bandwidth, tilts, strict)
+        return replace(self.world, rows=rows, line=line, level=level, chain=chain)
+
+    def resampled(self, number: int) -> World:
+        """History's years drawn again with replacement. The same seed and number give the same years."""
+        count = len(self.time) // 12
+        years = generator(self.world.seed, Stream.HISTORIES, number).integers(count, size=count)
+        return self.on_years(years, strict=False)
 
 
 def fit_world(deal: Deal) -> World:
-    scenario, monthly, months = deal.scenario, deal.portfolio.inputs.monthly, deal.portfolio.months
-    settings, stress, years = scenario.monte_carlo, scenario.stress, scenario.contract.term_years
-    first_hours, days = period_starts(deal.times, "M"), months.days_in_month.to_numpy(dtype=float)
-    deflator = index_factors(monthly["ppi"], months.year.tolist(), scenario.contract.base_year, PPI_NAME)
-    spot, rules = deal.spot, deal.rules
+    return fit(deal).world
 
-    by_hour_of_day = np.add.reduceat(spot.reshape(-1, 24), first_hours // 24)
-    block_sums = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
-    level, line = Level(1.0, 0.0, 0.0), np.ones(len(months))
+
+def fit(deal: Deal, like: Fitted | None = None) -> Fitted:
+    """`like` was fitted to a deal with the same `hours_key`, and saves summing the hours again."""
+    scenario, months = deal.scenario, deal.portfolio.months
+    time = (months.year + (months.month - 1) / 12).to_numpy()
+    world, price = (like.world, like.price) if like else _summed(deal, time)
+    world = replace(
+        world,
+        yearly_means=deal.exchange.price(scenario.monte_carlo, "yearly_prices") or (),
+        shocks=_shocks(deal),
+        years=scenario.contract.term_years,
+        seed=scenario.monte_carlo.seed,
+    )
+    oni = deal.portfolio.inputs.monthly["oni"].reindex(months).to_numpy()
+    centre = deal.exchange.price(scenario.monte_carlo, "level")
+    fitted = Fitted(world, scenario, time, price, oni, _tilts(deal, world, oni), centre)
+    return replace(fitted, world=fitted.on_years(np.arange(len(months) // 12)))
+
+
+def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
+    """A world that has only history's sums, and each month's mean price."""
+    settings, months, rules = deal.scenario.monte_carlo, deal.portfolio.months, deal.rules
+    starts, days = period_starts(deal.times, "M"), months.days_in_month.to_numpy(dtype=float)
+    deflator = deal.exchange.deflator(months)
+    by_hour = np.repeat(deflator, 24 * days.astype(int))
+    spot = deal.spot / by_hour
+    price, line = np.add.reduceat(spot, starts) / (24 * days), np.ones(len(months))
     if settings.sampling == "runs":
-        log_line = _log_line(months, by_hour_of_day.mean(axis=1) / days / deflator)
-        line = np.exp(log_line)
-        level = Level(
-            settings.level_usd_mwh or float(np.exp(log_line.mean())),
-            float(log_line.std()) if settings.level_log_sd is None else settings.level_log_sd,
-            settings.level_persistence,
-        )
-    value = np.add.reduceat(deal.generation_mwh * spot[:, None], first_hours)
-    priced = np.hstack([value, block_sums, block_sums / days[:, None]]) / (deflator * line)[:, None]
-    cere = monthly["cere_usd_mwh"].reindex(months).to_numpy() / deflator
-    oni = monthly["oni"].reindex(months).to_numpy().reshape(-1, 12)
-    run_months = settings.run_months if settings.sampling == "runs" else None
-    names = tuple(plant.name for plant in deal.plants)
-    return World(
-        plants=names,
-        table=np.column_stack(
-            [np.add.reduceat(deal.generation_mwh, first_hours), priced, days, cere * days]
-        ).copy(),
-        chain=build_chain(oni, run_months, settings.oni_bandwidth, stress.el_nino),
-        level=level,
-        shocks=Shocks(
-            spot_by_year=stress.spot_level * (1 + stress.spot_drift) ** np.arange(years),
-            output_by_year=(1 - stress.degradation) ** np.arange(years),
-            late_months=np.array(
-                [stress.late_months * (name in (stress.late_plants or names)) for name in names]
-            ),
-            outage_probability=stress.outage_probability,
-            outage_months=stress.outage_months,
+        if (price <= 0).any():
+            raise InputError(
+                "The mean spot price of {month:%Y-%m} is not above zero, so no price level can be fitted.",
+                month=months[int(np.argmax(price <= 0))],
+            )
+        line = Line.fitted(time, price).at(time)
+    output = np.ascontiguousarray(deal.generation_mwh.T)
+    missed = np.maximum(deal.committed_mwh.T - output, 0.0) if deal.batteries else None
+
+    def monthly(hourly: Array) -> Array:
+        return np.add.reduceat(hourly, starts, axis=-1).T
+
+    def priced(spot: Array) -> tuple[Priced, Array]:
+        if settings.day_shape == "recent" or deal.scenario.stress.midday_dip:
+            spot = _with_future_days(deal, spot, starts, line * np.mean(price / line))
+        by_hour_of_day = np.add.reduceat(spot.reshape(-1, 24), starts // 24)
+        ordered = None
+        if rules.firm_energy:
+            in_block = (rules.block_of_hour == np.arange(len(rules.block_starts))[:, None]) / rules.block_hours[:, None]
+            weights = [np.tile(in_block, len(spot) // 24), *[output] * bool(rules.terms.output_share)]
+            ordered = SortedMonths.of(spot, starts, np.vstack(weights))
+        by_block = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
+        on_shortfall = None if missed is None else monthly(missed * spot)
+        shape = (by_hour_of_day / line[:, None]).sum(axis=0)
+        return Priced(monthly(output * spot), by_block, on_shortfall, ordered), shape / shape.mean()
+
+    lowered, shape = priced(spot)
+    cere = (deal.exchange.current("cere", months) / deflator)[:, None]
+    generation, later = monthly(output), dict.fromkeys(("rows", "chain", "level", "yearly_means", "shocks", "years", "seed"))
+    world = World(
+        plants=tuple(plant.name for plant in deal.plants),
+        generation_mwh=generation,
+        shortfall_mwh=None if missed is None else monthly(missed),
+        days=days[:, None],
+        block_shares=rules.flat_shares[:, 0],
+        spot=lowered,
+        unlowered=None if deal.scenario.history.spot_model == "observed" else priced(deal.observed_spot / by_hour)[0],
+        cere=Priced(generation * cere, np.tile(cere * days[:, None], len(rules.block_starts))),
+        line=line,
+        price_by_hour=tuple(shape.tolist()),
+        **later,  # type: ignore[arg-type]
+    )
+    return world, price
+
+
+def _with_future_days(deal: Deal, spot: Array, starts: NDArray[np.intp], level: Array) -> Array:
+    settings, dip = deal.scenario.monte_carlo, deal.scenario.stress.midday_dip
+    recent = outlook.day_shape(spot[starts[-min(settings.recent_months, len(starts))] :])
+    return outlook.reshaped(
+        spot, starts, level, lambda own: outlook.with_midday_dip(recent if settings.day_shape == "recent" else own, dip)
+    )
+
+
+def _shocks(deal: Deal) -> Shocks:
+    scenario, stress = deal.scenario, deal.scenario.stress
+    never, late = scenario.named(stress.never_built), scenario.named(stress.late_plants)
+    at_risk = tuple(plant.name in late or not late for plant in deal.plants)
+    return Shocks(
+        spot_level=stress.spot_level,
+        spot_drift=stress.spot_drift,
+        degradation=stress.degradation,
+        outage_probability=stress.outage_probability,
+        outage_months=stress.outage_months,
+        late_months=tuple(
+            NEVER if plant.name in never else stress.late_months * risk
+            for plant, risk in zip(deal.plants, at_risk, strict=True)
         ),
-        years=years,
-        seed=settings.seed,
+        at_risk=at_risk,
+        delay_months=stress.delay_months,
+        never_built_probability=stress.never_built_probability,
+        regions=tuple(_REGIONS.get(plant.zone or 0, plant.name) for plant in deal.plants),
     )
 
 
-def _log_line(months: pd.DatetimeIndex, mean: Array) -> Array:
-    if (mean <= 0).any():
-        month = months[int(np.argmax(mean <= 0))]
-        raise InputError(
-            "The mean spot price of {month:%Y-%m} is not above zero, so no price level can be fitted.",
-            month=month,
-        )
-    time = (12 * months.year + months.month).to_numpy(dtype=float)
-    return np.polynomial.Polynomial.fit(time, np.log(mean), 1)(time)
+def _tilts(deal: Deal, world: World, oni: Array) -> tuple[Tilt, ...]:
+    stress, tilts = deal.scenario.stress, []
+    if stress.el_nino != 1:
+        tilts.append(Tilt(Phrase("El Niño months"), oni >= EL_NINO_ONI, stress.el_nino))
+    if stress.dry_months != 1:
+        inflow = deal.portfolio.inputs.monthly["inflow_anomaly"].reindex(deal.portfolio.months).to_numpy()
+        tilts.append(Tilt(Phrase("dry months"), _lowest(inflow), stress.dry_months))
+    if stress.low_wind != 1:
+        wind = (world.generation_mwh @ [plant.technology == "wind" for plant in deal.plants]) / world.days[:, 0]
+        usual = np.tile(wind.reshape(-1, 12).mean(axis=0), len(wind) // 12)
+        tilts.append(Tilt(Phrase("months of low wind"), _lowest(wind - usual), stress.low_wind))
+    return tuple(tilts)
 
 
-def design_of(deal: Deal, with_finance: bool = True) -> Design:
-    scenario, rules, monthly = deal.scenario, deal.rules, deal.portfolio.inputs.monthly
-    contract, reliability, stress = scenario.contract, scenario.reliability, scenario.stress
-    cxc = 0.0
-    if reliability.price_usd_mwh:
-        to_base = index_factors(monthly["ppi"], [contract.base_year], reliability.base_year, PPI_NAME)
-        cxc = reliability.price_usd_mwh * float(to_base[0])
-
-    index_changes = trm_changes = None
-    if contract.index != "us-ppi":
-        index = contract_index(contract, monthly, deal.portfolio.index)
-        own = 0.0 if index is None else _log_changes(index, deal, str(contract.index_file))
-        index_changes = tuple(own - _log_changes(monthly["ppi"], deal, PPI_NAME))
-    if contract.currency == "COP":
-        trm_changes = tuple(_log_changes(monthly["trm_cop_usd"], deal, "The exchange rate (TRM)"))
-
-    unpaid_share = deal.buyer_shares.get(stress.default_buyer or "", 0.0)
-    terms = Terms(
-        # Delta reaches generators only through the extra charges that a buyer leaves unpaid.
-        rules=replace(rules, guarantee_months=0.0, delta=rules.delta if unpaid_share else 0.0),
-        contracts=deal.contracts,
-        block_shares=tuple(map(tuple, deal.block_shares)) if rules.terms.by_hour_block else (),
-        cxc=cxc,
-        index_log_changes=index_changes,
-        trm_log_changes=trm_changes,
-        unpaid_share=unpaid_share,
-        unpaid_from_year=stress.default_from_year,
-    )
-    return Design(terms, rules.delta, rules.guarantee_months, _costs(deal) if with_finance else None)
-
-
-def financing_of(deal: Deal) -> Financing:
-    return Financing(
-        **{field.name: getattr(deal.scenario.finance, field.name) for field in fields(Financing)}
-    )
-
-
-def _costs(deal: Deal) -> Costs:
-    def total(key: str) -> tuple[float, ...]:
-        own = [getattr(plant, key) for plant in deal.plants]
-        per_kw = [
-            getattr(deal.scenario.finance, f"{plant.technology}_{key}") if cost is None else cost
-            for plant, cost in zip(deal.plants, own, strict=True)
-        ]
-        return tuple(1000 * deal.capacity_mw * per_kw)
-
-    return Costs(total("capex_usd_kw"), total("opex_usd_kw_year"), financing_of(deal))
-
-
-def _log_changes(series: pd.Series, deal: Deal, name: str) -> Array:
-    """Each settled month's change from the month before."""
-    now = deal.portfolio.months
-    before = now - pd.DateOffset(months=1)
-    now_values, before_values = (
-        monthly_values(series, list(zip(months.year, months.month, strict=True)), name)
-        for months in (now, before)
-    )
-    return np.log(now_values / before_values)
+def _lowest(values: Array) -> NDArray[np.bool_]:
+    return values < np.nanquantile(values, _LOWEST) if np.isfinite(values).any() else values < 0

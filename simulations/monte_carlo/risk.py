@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from energia_base.money import DOLLARS, Alias, Bad, Kind, Money, Stem, declared, with_money
 from settlement.rules import Array
 from simulations.monte_carlo.outcomes import Outcomes
-from simulations.monte_carlo.paths import Level
+from simulations.monte_carlo.outlook import Level
 
 TAIL = 0.05
 SIZING_CONFIDENCE = 0.99  # that the true chance is within the tolerance, given these paths
@@ -84,6 +84,10 @@ class ContractRisk:
     smallest_guarantee_months: float | None
     smallest_guarantee_by_tolerance: dict[float, float | None]
     finance: Finance | None
+    obligation: Annotated[Spread | None, Kind.AMOUNT, Bad.HIGH] = None  # of firm energy
+    ended: Chance | None = None  # by default
+    shortfall_mwh: Annotated[Spread | None, Bad.HIGH] = None  # hour by hour, where a scenario has batteries
+    shortfall_cost: Annotated[Spread | None, Kind.AMOUNT, Bad.HIGH] = None
 
     if TYPE_CHECKING:
         annual_income_usd = worst_year_income_usd = demand_trust_change_usd = Alias[Spread]()
@@ -121,6 +125,8 @@ class Risk:
     withheld: Loss
     unpaid: Loss
     money: Money = DOLLARS
+    price_by_hour: tuple[float, ...] = ()  # over their mean
+    premium_over_contracts: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
 
     if TYPE_CHECKING:
         annual_spot_usd_mwh = spot_price_usd_mwh = consumer_price_usd_mwh = Alias[Spread]()
@@ -168,7 +174,7 @@ def _mean_and_error(values: NDArray[Any]) -> tuple[float, float | None]:
 
 
 _DECLARED = declared(Finance) | declared(ContractRisk) | declared(Risk)
-_EVENTS = {"drawn_years": "drawn", "exhausted_years": "exhausted", "extra_charge_years": "extra_charge"}
+_EVENTS = {"ended_years": "ended", "drawn_years": "drawn", "exhausted_years": "exhausted", "extra_charge_years": "extra_charge"}
 _SIZED = {
     "guarantee_needed": ("smallest_guarantee_months", "smallest_guarantee_by_tolerance"),
     "delta_needed": ("smallest_delta", "smallest_delta_by_tolerance"),

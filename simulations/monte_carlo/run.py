@@ -11,12 +11,15 @@ from math import ceil
 import numpy as np
 
 from energia_base.errors import InputError
-from simulations.awards import Deal
-from simulations.monte_carlo.fit import design_of, fit_world, world_key
-from simulations.monte_carlo.outcomes import Design, Group, Outcomes, evaluate_block
-from simulations.monte_carlo.paths import BLOCK_PATHS, World
+from simulations.deal import Deal
+from simulations.monte_carlo.financial import costs_of, finance
+from simulations.monte_carlo.fit import fit_world, world_key
+from simulations.monte_carlo.outcomes import Group, Outcomes, demand, evaluate_block, generators, guarantee, net_price
+from simulations.monte_carlo.paths import BLOCK_PATHS
 from simulations.monte_carlo.risk import Risk, assemble, summarise
+from simulations.monte_carlo.terms import terms_of
 from simulations.monte_carlo.workers import Compute, Pool, open_pool
+from simulations.monte_carlo.world import World
 
 Progress = Callable[[int, int], None]
 
@@ -29,7 +32,7 @@ _PATH_GROUPS_WORTH_PROCESSES = 300_000  # a few seconds of work: less is done be
 class _Batch:
     """Deals that share their paths, and are few enough to be held in memory together."""
 
-    designs: dict[int, Design]  # by position among the deals
+    designs: dict[int, list[Group]]  # by position among the deals
     groups: list[Group]
     paths: int
 
@@ -57,23 +60,24 @@ def run_monte_carlo(
                 if progress:
                     progress(done, total)
             figures = {
-                g: summarise(outcomes[g], world.years, settings.risk_tolerance, first.money)
+                g: summarise(outcomes[g], g.terms.years, settings.risk_tolerance, first.money)
                 for g in batch.groups
             }
             for position, design in batch.designs.items():
                 risk = assemble(
-                    {name: value for group in design.groups() for name, value in figures[group].items()},
+                    {name: value for group in design for name, value in figures[group].items()},
                     world.plants,
                     money=first.money,
+                    price_by_hour=world.price_by_hour,
                     paths=batch.paths,
-                    years=world.years,
+                    years=design[0].terms.years,
                     seed=world.seed,
-                    base_year=first.scenario.contract.base_year,
-                    history_years=len(world.table) // 12,
+                    base_year=int(first.exchange.month[:4]),
+                    history_years=len(world.rows) // 12,
                     level=world.level if settings.sampling == "runs" else None,
                     risk_tolerance=settings.risk_tolerance,
                 )
-                yield position, risk, {k: v for group in design.groups() for k, v in outcomes[group].items()}
+                yield position, risk, {k: v for group in design for k, v in outcomes[group].items()}
 
 
 def risks_of(
@@ -81,6 +85,17 @@ def risks_of(
 ) -> list[Risk]:
     results = {position: risk for position, risk, _ in run_monte_carlo(deals, compute, progress)}
     return [results[position] for position in range(len(deals))]
+
+
+def groups_of(deal: Deal, with_finance: bool = True) -> list[Group]:
+    terms, delta, months = terms_of(deal), deal.rules.delta, deal.rules.guarantee_months
+    groups = [
+        Group(terms, generators),
+        Group(terms, demand, (delta,)),
+        Group(terms, guarantee, (months,)),
+        Group(terms, net_price, (delta, months)),
+    ]
+    return [*groups, Group(terms, finance, (months, costs_of(deal)))] if with_finance else groups
 
 
 def check_size(deal: Deal) -> None:
@@ -104,11 +119,11 @@ def _batches(deals: Sequence[Deal], with_finance: bool) -> Iterator[_Batch]:
         first = deals[positions[0]]
         paths = first.scenario.monte_carlo.paths
         room = _PATH_GROUPS_IN_MEMORY * 7 // (paths * (len(first.contracts) + 1))
-        size = max(1, min(room // 4, 64))
+        size = max(1, min(room // 5, 64))
         for start in range(0, len(positions), size):
-            designs = {p: design_of(deals[p], with_finance) for p in positions[start : start + size]}
-            order = list(dict.fromkeys(design.terms for design in designs.values()))
-            groups = dict.fromkeys(group for design in designs.values() for group in design.groups())
+            designs = {p: groups_of(deals[p], with_finance) for p in positions[start : start + size]}
+            order = list(dict.fromkeys(design[0].terms for design in designs.values()))
+            groups = dict.fromkeys(group for design in designs.values() for group in design)
             yield _Batch(designs, sorted(groups, key=lambda group: order.index(group.terms)), paths)
 
 

@@ -9,15 +9,17 @@ from typing import Any
 from energia_base.errors import InputError
 from energia_base.saving import protect
 from energia_base.settings import table_settings
-from simulations.scenario.schema import Scenario
+from simulations.scenario.schema import STUDY_SCENARIOS, Scenario
+from simulations.scenario.tables.contract import INDEX_OF
+from energia_base.money import CURRENCIES, Money
 from simulations.scenario.toml_files import read_toml, validated
 
-BUILT_IN = ("alto", "medio", "bajo")
+BUILT_IN = (*STUDY_SCENARIOS, "hoy", "subasta-2019", "subasta-2026")
 _FILE_KEYS = ("generation_file", "weather_file", "index_file", "power_curve")
 
 
 def load_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -> Scenario:
-    """`alto`, `medio`, `bajo` or a TOML file, with any `settings` changed as by `with_settings`."""
+    """A built-in scenario or a TOML file, with any `settings` changed as by `with_settings`."""
     path = _find(str(name), Path())
     return with_settings(validated(_keys(path, ()), Scenario, str(path)), settings or {})
 
@@ -30,6 +32,10 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
     if not settings:
         return scenario
     keys = scenario.model_dump()
+    currency = str(settings.get("money.currency", scenario.money.currency)).upper()
+    if currency != scenario.money.currency and currency in CURRENCIES:
+        _follow_the_money(keys["contract"], scenario.money.currency, currency)
+        scenario = scenario.model_copy(update={"money": scenario.money.model_copy(update={"currency": currency})})
     for dotted, value in settings.items():
         table, _, key = key_of(dotted, scenario).partition(".")
         if not key or not isinstance(keys.get(table), dict):
@@ -40,7 +46,7 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
                 dotted=dotted,
                 tables=tables,
             )
-        keys[table][key] = value
+        _put(keys[table], table, {key: value})
     return validated(keys, Scenario, origin)
 
 
@@ -48,6 +54,23 @@ def key_of(stem: str, scenario: Scenario) -> str:
     """The key that a price's stem has in this scenario's money. Any other key is returned as it is."""
     prices = {own.stem: own for own in table_settings(Scenario).values() if own.kind}
     return prices[stem].key_in(scenario.run_money) if stem in prices else stem
+
+
+def _put(keys: dict[str, Any], table: str, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A price replaces the same setting in any other currency."""
+    for key in changes:
+        if (own := table_settings(Scenario).get(f"{table}.{key}")) and own.kind:
+            for currency in CURRENCIES:
+                keys.pop(own.key_in(Money(currency)).partition(".")[2], None)
+    keys.update(changes)
+    return keys
+
+
+def _follow_the_money(contract: dict[str, Any], before: str, after: str) -> None:
+    """A contract that was in the run's currency and index stays so when the run's money changes."""
+    for key, old, new in (("currency", before, after), ("index", INDEX_OF.get(before), INDEX_OF[after])):
+        if contract.get(key) == old:
+            contract[key] = new
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -72,9 +95,13 @@ def _keys(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     keys = _keys(_find(str(own.pop("extends")), path.parent), (*extending, path.resolve()))
     if isinstance(own.get("contract"), dict) and "index" in own["contract"]:
         keys.get("contract", {}).pop("index_file", None)
+    if isinstance(own.get("money"), dict) and "contract" in keys:
+        before, after = (str(each.get("money", {}).get("currency", "USD")).upper() for each in (keys, keys | own))
+        if after in CURRENCIES:
+            _follow_the_money(keys["contract"], before, after)
     for name, value in own.items():
         both_tables = isinstance(value, dict) and isinstance(keys.get(name), dict)
-        keys[name] = keys[name] | value if both_tables else value
+        keys[name] = _put(keys[name], name, value) if both_tables else value
     return keys
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from auction import SaleRules
 from energia_base.money import Kind
-from energia_base.settings import FRACTION, Amount, Positive, Settings, Share, setting
+from energia_base.settings import FRACTION, Amount, Positive, Settings, Share, setting, twin
 
 
 class AuctionSettings(Settings):
@@ -30,7 +30,7 @@ class AuctionSettings(Settings):
         50.0, "Wind base price", "For wind plants that state no bid.", kind=Kind.PRICE
     )
     cere_usd_mwh: Amount | None = setting(
-        None, "CERE", "CERE, added to the opening price.", kind=Kind.PRICE, blank="the first year's mean"
+        None, "CERE", "CERE, added to the opening price.", kind=Kind.PRICE, blank="the first year's mean; in pesos, the last's"
     )
     increment_usd_mwh: Positive = setting(
         0.25, "Clock's step", "The clock's step between rounds.", kind=Kind.PRICE, plausible=(0.001, 50)
@@ -45,11 +45,9 @@ class AuctionSettings(Settings):
         flag="--delta",
         main=True,
     )
-
-    def sale_rules(self, offered_mwh: float) -> SaleRules:
-        """With neither a target nor a reserve price, everything offered is bought."""
-        unlimited = self.target_mwh is None and self.reserve_price_usd_mwh is None
-        target_mwh = offered_mwh if unlimited else self.target_mwh
-        return SaleRules(
-            target_mwh, self.reserve_price_usd_mwh, self.marginal, self.renewable_share, self.pricing
-        )
+    reserve_price_cop_kwh: Positive | None = twin(reserve_price_usd_mwh, plausible=(50, 5000))
+    solar_base_cop_kwh: Amount | None = twin(solar_base_usd_mwh, plausible=(50, 5000))
+    wind_base_cop_kwh: Amount | None = twin(wind_base_usd_mwh, plausible=(50, 5000))
+    cere_cop_kwh: Amount | None = twin(cere_usd_mwh, plausible=(0, 500))
+    increment_cop_kwh: Positive | None = twin(increment_usd_mwh, plausible=(0.001, 200))
+    delta_cop_kwh: Amount | None = twin(delta_usd_mwh, plausible=(0, 200))

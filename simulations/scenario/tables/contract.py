@@ -3,16 +3,45 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from energia_base.errors import InputError
 from energia_base.settings import FRACTION, Amount, Number, Settings, Share, Whole, Year, setting
 from settlement.indexation import RELIABILITY_BASE_YEAR, RELIABILITY_PRICE_USD_MWH
+from energia_base.money import Kind
+from energia_base.text import Phrase
+from energia_base.settings import Positive, twin
+from simulations.scenario.tables.money import Currency
+from settlement.lots import delivery_hours
 from settlement.rules import PRODUCTS, Rules
 
 MAX_TERM_YEARS = 40
+STUDY_BASE_YEAR = 1999
+INDEX_OF = {"USD": "us-ppi", "COP": "ipp"}
+
+
+def _delivery(text: str) -> str:
+    delivery_hours(text)
+    return text
+
+
+Delivery = Annotated[str, AfterValidator(_delivery)]
+
+
+def _for(trait: str) -> Callable[[Any], Phrase | None]:
+    """Says why a setting has no effect, where the scenario's product lacks this trait."""
+
+    def reason(scenario: Any) -> Phrase | None:
+        product = PRODUCTS[scenario.contract.product]
+        return None if getattr(product, trait) else Phrase("the product is {product}", product=product.label)
+
+    return reason
+
+
+WITH_TRUSTS, WITH_HOURS, WITH_FIXED_ENERGY = _for("rulebooks"), _for("by_hour_block"), _for("fixed_share")
 
 
 class ContractSettings(Settings):
@@ -20,7 +49,7 @@ class ContractSettings(Settings):
         "mean-energy", "Product", "What is sold.", choices=PRODUCTS, flag="--product", main=True
     )
     rulebook: Literal["study", "proposal"] = setting(
-        "study", "Rulebook", "Rulebook that closes a short year.", flag="--rules"
+        "study", "Rulebook", "Rulebook that closes a short year.", flag="--rules", needs=WITH_TRUSTS
     )
     term_years: Whole = setting(
         20,
@@ -52,26 +81,55 @@ class ContractSettings(Settings):
     block_starts: tuple[Whole, ...] = setting(
         (0, 7, 17), "Hour blocks", "Hours at which the blocks of pay as contracted begin."
     )
-    currency: Literal["USD", "COP"] = setting(
-        "USD", "Contract's currency", "Currency in which the price is fixed.", flag="--currency"
+    currency: Currency = setting(
+        "USD", "Contract's currency", "Currency in which the price is fixed; by default the run's.", flag="--currency"
     )
-    index: Literal["us-ppi", "none", "file"] = setting(
-        "us-ppi", "Index", "What indexes the price. The flag takes a file's name too.", flag="--index"
+    index: Literal["us-ppi", "ipp", "none", "file"] = setting(
+        "us-ppi", "Index", "What indexes the price; by default the run's own index. The flag takes a file's name too.", flag="--index"
     )
     index_file: Path | None = setting(None, "Index file", "A monthly series, for the index `file`.")
     base_year: Year = setting(
-        1999, "Base year", "Bids, delta and costs are in the money of its November.", flag="--base-year"
+        STUDY_BASE_YEAR, "Base year", "Figures in dollars are of its November.", flag="--base-year"
     )
 
-    def rules(self, delta_usd_mwh: float) -> Rules:
+    netting: bool = setting(
+        False,
+        "Netting",
+        "A short year's withheld payment first pays its spot loss.",
+        flag="--netting",
+        main=True,
+        needs=WITH_TRUSTS,
+    )
+    delivery: Delivery | None = setting(
+        None,
+        "Delivery hours",
+        "Such as 18-22, or the 2026 round's flat, solar, hybrid or evening.",
+        blank="each plant's mean shape",
+        flag="--delivery",
+        needs=WITH_HOURS,
+    )
+    on_default: Literal["continues", "ends"] = setting(
+        "continues", "On default", "On paths, a contract can end after a year with no output or a large uncovered loss."
+    )
+    default_share: Positive = setting(
+        0.25,
+        "Loss that ends a contract",
+        "An uncovered loss above this share of its annual value.",
+        unit=FRACTION,
+        plausible=(0.01, 5),
+        needs="contract.on_default=ends",
+    )
+
+    def rules(self, delta: float) -> Rules:
         return Rules(
             self.rulebook,
             self.product,
-            delta_usd_mwh,
+            delta,
             self.guarantee_months,
             self.spread,
             self.fund,
             self.block_starts,
+            self.netting,
         )
 
     @model_validator(mode="after")
@@ -99,3 +157,21 @@ class ReliabilitySettings(Settings):
     wind_firm_share: Share = setting(
         0.12, "Wind firm share", "The study's ENFICC over capacity.", unit=FRACTION
     )
+    obligation: bool = setting(
+        False,
+        "Firm-energy obligation",
+        "Plants pay spot above the scarcity price on their firm capacity, and hand CERE back.",
+        flag="--obligation",
+    )
+    scarcity: Literal["trigger", "lower"] = setting(
+        "trigger", "Scarcity price in force", "The lower one exists since 2025.", needs="reliability.obligation"
+    )
+    scarcity_price_usd_mwh: Positive | None = setting(
+        None,
+        "Scarcity price on paths",
+        "In constant money.",
+        kind=Kind.PRICE,
+        blank="its last settled month's",
+        needs="reliability.obligation",
+    )
+    scarcity_price_cop_kwh: Positive | None = twin(scarcity_price_usd_mwh, plausible=(100, 5000))

@@ -8,10 +8,31 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from energia_base.errors import InputError
-from energia_base.money import Kind
+from energia_base.money import CURRENCIES, Kind, Money
 from energia_base.settings import FRACTION, Amount, Name, Number, Positive, Settings, Share, Whole, setting
+from energia_base.settings import twin
+from simulations.scenario.tables.contract import WITH_FIXED_ENERGY, WITH_HOURS, Delivery
+from simulations.scenario.tables.money import Month, Text
 from resources.plants import SolarPlant, WindPlant
 from simulations.scenario.tables.finance import CAPEX_USD_KW, OPEX_USD_KW_YEAR
+
+
+def _one_price(group: Settings, stem: str) -> None:
+    keys = [Money(currency).key(stem, Kind.PRICE) for currency in CURRENCIES]
+    if sum(getattr(group, key) is not None for key in keys) != 1:
+        raise InputError("give exactly one of {keys}.", keys=", ".join(keys))
+
+
+class PlantLot(Settings):
+    hours: Delivery = setting(..., "Hours", "Such as 18-22.")
+    energy_mwh: Positive = setting(..., "Energy", "Each year, spread evenly over those hours.", unit="MWh")
+    price_usd_mwh: Amount | None = setting(None, "Price", "Its bid.", kind=Kind.PRICE)
+    price_cop_kwh: Amount | None = twin(price_usd_mwh)
+
+    @model_validator(mode="after")
+    def _priced(self) -> Self:
+        _one_price(self, "price")
+        return self
 
 
 class Plant(Settings):
@@ -34,6 +55,21 @@ class Plant(Settings):
     )
     price_usd_mwh: Amount | None = setting(
         None, "Price", "Its bid.", kind=Kind.PRICE, blank="the study's formula", main=True
+    )
+    price_cop_kwh: Amount | None = twin(price_usd_mwh)
+    price_month: Month | None = setting(
+        None, "Month of the price", "Such as 2019-10.", blank="that of the run's money", main=True
+    )
+    capacity_factor: Number | None = setting(
+        None,
+        "Capacity factor",
+        "Rescales its output to this mean, clipped at nameplate.",
+        unit=FRACTION,
+        blank="its zone's or file's",
+        gt=0,
+        le=1,
+        plausible=(0.1, 0.7),
+        main=True,
     )
     energy_mwh: Positive | None = setting(
         None, "Energy", "The annual energy bid.", unit="MWh", blank="its mean", plausible=(100, 5e7)
@@ -59,9 +95,38 @@ class Plant(Settings):
         blank="its technology's",
         plausible=OPEX_USD_KW_YEAR,
     )
+    delivery: Delivery | None = setting(
+        None, "Delivery hours", "Such as 18-22.", blank="the contract's", needs=WITH_HOURS
+    )
+    lots: tuple[PlantLot, ...] = setting(
+        (), "Lots", "Instead of one price and energy: hours, each with their own.", max_length=24
+    )
+    battery_mw: Positive | None = setting(
+        None, "Battery's power", "It charges only from its plant.", unit="MW", needs=WITH_FIXED_ENERGY
+    )
+    battery_mwh: Positive | None = setting(None, "Battery's energy", "What it can store.", unit="MWh")
+    battery_efficiency: Number = setting(
+        0.9, "Battery's efficiency", "Round trip.", unit=FRACTION, gt=0, le=1, plausible=(0.5, 1)
+    )
+    source: Text = setting("", "Source", "Where its figures come from, and how sure they are.")
+
+    @property
+    def in_pesos(self) -> bool:
+        return any(priced.price_cop_kwh is not None for priced in (self, *self.lots))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        priced = (self.price_usd_mwh, self.price_cop_kwh) != (None, None)
+        if priced:
+            _one_price(self, "price")
+        if self.lots and (priced or self.energy_mwh or self.delivery or self.block_shares):
+            raise InputError("lots give the hours, energy and price: leave out the plant's own.")
+        if self.delivery and self.block_shares:
+            raise InputError("give delivery or block_shares, not both.")
+        if self.price_month and not (priced or self.lots):
+            raise InputError("price_month dates a price, and the plant has none.")
+        if (self.battery_mw is None) != (self.battery_mwh is None):
+            raise InputError("a battery needs both battery_mw and battery_mwh.")
         if [self.zone, self.generation_file, self.weather_file].count(None) != 2:
             raise InputError("give exactly one of zone, generation_file and weather_file.")
         if self.zone and self.technology != ("solar" if self.zone <= 4 else "wind"):
@@ -74,9 +139,9 @@ class Plant(Settings):
             if getattr(self, kind) and (self.technology != kind or not self.weather_file):
                 raise InputError("[plants.{kind}] is only for a {kind} plant with a weather_file.", kind=kind)
         if self.technology == "other":
-            needed = ("generation_file", "price_usd_mwh", "capex_usd_kw", "opex_usd_kw_year")
-            if any(getattr(self, key) is None for key in needed):
-                raise InputError("a plant of another technology needs {keys}.", keys=", ".join(needed))
+            needed = ("generation_file", "capex_usd_kw", "opex_usd_kw_year")
+            if any(getattr(self, key) is None for key in needed) or not (priced or self.lots):
+                raise InputError("a plant of another technology needs a price, {keys}.", keys=", ".join(needed))
         if self.block_shares is not None and abs(sum(self.block_shares) - 1) > 1e-6:
             raise InputError(
                 "block_shares must add up to 1; they add up to {total:g}.", total=sum(self.block_shares)
@@ -85,8 +150,14 @@ class Plant(Settings):
 
 
 class Step(Settings):
-    limit_usd_mwh: Amount = setting(..., "Limit", "The most that it pays, with CERE.", kind=Kind.PRICE)
+    limit_usd_mwh: Amount | None = setting(None, "Limit", "The most that it pays, with CERE.", kind=Kind.PRICE)
+    limit_cop_kwh: Amount | None = twin(limit_usd_mwh, plausible=(80, 5000))
     energy_mwh: Amount = setting(..., "Energy", "What it asks for each year.", unit="MWh")
+
+    @model_validator(mode="after")
+    def _priced(self) -> Self:
+        _one_price(self, "limit")
+        return self
 
 
 class Buyer(Settings):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Literal
 
 from energia_base.money import Kind
-from energia_base.settings import FRACTION, Number, Positive, Settings, Share, Whole, Year, setting
+from energia_base.settings import FRACTION, Number, Positive, Settings, Share, Whole, Year, setting, twin
+from simulations.monte_carlo.outlook import MODELS
 
 MAX_PATHS = 1_000_000
 _RUNS = "monte_carlo.sampling=runs"
@@ -13,9 +14,11 @@ _RUNS = "monte_carlo.sampling=runs"
 
 class HistorySettings(Settings):
     first_year: Year | None = setting(
-        None, "First year", "Narrows the years settled.", blank="the data's first"
+        None, "First year", "The first year of history to settle.", blank="the data's first", flag="--from"
     )
-    last_year: Year | None = setting(None, "Last year", "Narrows the years settled.", blank="the data's last")
+    last_year: Year | None = setting(
+        None, "Last year", "The last.", blank="the data's last; 2015 in the study's dollars", flag="--to"
+    )
     spot_model: Literal["observed", "merit-order"] = setting(
         "observed",
         "Spot model",
@@ -42,11 +45,36 @@ class MonteCarloSettings(Settings):
         plausible=(0.05, 10),
         needs=_RUNS,
     )
-    level_usd_mwh: Positive | None = setting(
-        None, "Price level", "Geometric mean of the yearly price.", kind=Kind.PRICE, blank="fitted"
+    outlook: str = setting(
+        "all-history",
+        "Price outlook",
+        "Where the level of the spot price goes. Scenarios in pesos default to trend-end.",
+        choices=MODELS,
+        flag="--outlook",
+        main=True,
+        needs=_RUNS,
     )
+    yearly_prices_usd_mwh: tuple[Positive, ...] = setting(
+        (),
+        "Yearly prices",
+        "Instead of the outlook's centre: each contract year's mean spot price. The last is held.",
+        kind=Kind.PRICE,
+        needs=_RUNS,
+        max_length=100,
+    )
+    yearly_prices_cop_kwh: tuple[Positive, ...] = twin(yearly_prices_usd_mwh, (), plausible=(50, 5000))
+    day_shape: Literal["own", "recent"] = setting(
+        "own", "Shape of the day", "Each drawn year's own, or recent months'. In pesos the default is recent."
+    )
+    recent_months: Whole = setting(
+        12, "Recent months", "They give the shape.", unit="months", ge=1, le=600, needs="monte_carlo.day_shape=recent"
+    )
+    level_usd_mwh: Positive | None = setting(
+        None, "Price level", "Geometric mean of the yearly price.", kind=Kind.PRICE, blank="the outlook's"
+    )
+    level_cop_kwh: Positive | None = twin(level_usd_mwh, plausible=(50, 5000))
     level_log_sd: Number | None = setting(
-        None, "Spread of the level", "Standard deviation of its logarithm.", blank="fitted", ge=0, le=2
+        None, "Spread of the level", "Standard deviation of its logarithm.", blank="the outlook's", ge=0, le=2
     )
     level_persistence: Share = setting(0.9, "Persistence of the level", "From year to year.", needs=_RUNS)
     risk_tolerance: Number = setting(

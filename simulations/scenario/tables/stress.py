@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, model_validator
+from energia_base.errors import InputError
+from energia_base.text import Phrase
+
 from energia_base.settings import FRACTION, Number, Settings, Share, Whole, setting
 from simulations.scenario.tables.contract import MAX_TERM_YEARS
+
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
 
 
 class StressSettings(Settings):
@@ -28,6 +36,19 @@ class StressSettings(Settings):
     )
     el_nino: Number = setting(
         1.0, "El Niño", "Multiplies the share of months with an ONI of 0.5 or more.", gt=0, flag="--el-nino"
+    )
+    dry_months: Number = setting(
+        1.0, "Dry months", "Multiplies the share of the driest fifth of months, by inflows.", gt=0, flag="--dry-months"
+    )
+    low_wind: Number = setting(
+        1.0,
+        "Months of low wind",
+        "Multiplies the share of the fifth of months with the least wind for their season.",
+        gt=0,
+        flag="--low-wind",
+    )
+    midday_dip: Number = setting(
+        0.0, "Midday dip", "Lowers the price of 09-15 by this share; the month keeps its mean.", unit=FRACTION, ge=0, le=0.9
     )
     degradation: Number = setting(
         0.0,
@@ -58,8 +79,24 @@ class StressSettings(Settings):
         le=12 * MAX_TERM_YEARS,
         flag="--late-months",
     )
-    late_plants: tuple[str, ...] = setting(
-        (), "Late plants", "Those that start late.", blank="all", needs="stress.late_months"
+    delay_months: tuple[Whole, ...] = setting(
+        (),
+        "Range of delays",
+        "Shortest and longest. Each path draws a further delay for each region.",
+        unit="months",
+    )
+    never_built_probability: Share = setting(
+        0.0, "Chance of never being built", "Each plant's own.", unit=FRACTION
+    )
+    late_plants: Names = setting(
+        (),
+        "Plants at risk",
+        "Those that may be late or never built: names, or solar or wind.",
+        blank="all",
+        needs=lambda scenario: None if scenario.stress.delays else Phrase("no delay is set"),
+    )
+    never_built: Names = setting(
+        (), "Never built", "Plants that never start: a name, or solar or wind.", flag="--never-built"
     )
     commitment: Number = setting(
         1.0, "Commitment", "Multiplies the energy bid.", gt=0, le=10, plausible=(0.1, 3), flag="--commitment"
@@ -84,3 +121,14 @@ class StressSettings(Settings):
         le=MAX_TERM_YEARS,
         needs="stress.default_buyer",
     )
+
+    @property
+    def delays(self) -> bool:
+        return bool(self.late_months or self.delay_months or self.never_built_probability)
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        months = self.delay_months
+        if months and not (len(months) == 2 and 0 <= months[0] <= months[1] <= 12 * MAX_TERM_YEARS):
+            raise InputError("delay_months must be [shortest, longest]; it is {value}.", value=str(list(months)))
+        return self

@@ -1,0 +1,140 @@
+"""One block of paths, closed under one set of terms."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from settlement import Fund, close_year, run_fund
+from settlement.default import until_first
+from settlement.fund import unpaid
+from settlement.indexation import INDEX_MONTH
+from settlement.products.product import IncomeCurve
+from settlement.rules import Array
+from simulations.monte_carlo.paths import Paths
+from simulations.monte_carlo.terms import Terms
+
+
+class Trades(NamedTuple):
+    """What the spot market means to each contract, by (path, year, contract or 1)."""
+
+    spot: Array  # what an even load pays: never above the scarcity price, where that is in force
+    sold: Array  # all the output, less any CERE that is handed back
+    delivered: Array  # what the deliveries would cost their buyers
+    cere: Array | float  # on the deliveries, where it passes to the generator's trust
+    obligation: Array | float
+
+    @property
+    def balance(self) -> Array:
+        """T."""
+        return self.sold - self.delivered + self.cere
+
+
+def trades_of(paths: Paths, terms: Terms, energy_mwh: Array) -> Trades:
+    sums, rules = paths.sums, terms.rules
+    delivery = (energy_mwh, np.array(terms.block_shares), rules)
+    trades = Trades(sums.mean_spot(rules), sums.generation_value, sums.delivered_value(*delivery), 0.0, 0.0)
+    if terms.scarcity is None:
+        return trades
+    excess, since_built = paths.excess(terms.scarcity)
+    return Trades(
+        trades.spot - excess.mean_spot(rules),
+        trades.sold - paths.cere_sums.generation_value,
+        trades.delivered - excess.delivered_value(*delivery),
+        paths.cere_sums.delivered_value(*delivery),
+        since_built * [contract.firm_mw for contract in terms.contracts],
+    )
+
+
+class Bills(NamedTuple):
+    """Consumers' years, as (path, year). They use the committed energy evenly, and trade the rest at spot."""
+
+    fund: Fund
+    paid: Array  # for the contracts: price, delta, CERE and extra charges
+    replaced: Array  # what the same deliveries would have cost at spot
+    saved: Array  # what the demand trust keeps of it
+
+
+class Settled:
+    """`as_written` closes every year of the term. In `close`, contracts that default have ended."""
+
+    def __init__(self, paths: Paths, terms: Terms, trades: Trades | None = None) -> None:
+        """`trades` may come from terms that differ only in prices, rulebook, netting or default."""
+        self.horizon, self.paths, self.terms = paths, paths.first(terms.years), terms
+        self.energy_mwh, self.price, self.firm_mw = np.array(
+            [(contract.energy_mwh, contract.price, contract.firm_mw) for contract in terms.contracts]
+        ).T
+        self.trades = trades or trades_of(self.paths, terms, self.energy_mwh)
+        self.close = self.as_written = close_year(
+            self.paths.generation_mwh,
+            self.trades.balance,
+            self.energy_mwh,
+            self.price,
+            terms.rules,
+            price_factor=self._price_factor(),
+            cxc_usd=np.multiply(self.paths.running_hours, self.firm_mw * terms.cxc, order="F"),
+            obligation=self.trades.obligation,
+        )
+        if terms.default:
+            self.close = terms.default.applied(self.as_written, self.trades.sold)
+        self._bills: dict[float, Bills] = {}
+
+    def _price_factor(self) -> Array:
+        """What a unit of the contract's price is worth in constant money, as (path, year, 1) or constant."""
+        factor: Array = np.ones((1, 1))
+        if yearly := self.terms.yearly_changes:
+            factor = factor * np.exp(self.paths.accumulated(np.array(yearly))[:, INDEX_MONTH - 1])
+        if monthly := self.terms.monthly_changes:
+            factor = factor * np.exp(self.paths.accumulated(np.array(monthly))).mean(axis=1)
+        return factor.T[..., None]
+
+    @cached_property
+    def collected(self) -> Array:
+        """The share of buyers' bills that is paid, as (year, 1)."""
+        year = np.arange(1, self.terms.years + 1)[:, None]
+        return 1 - self.terms.unpaid_share * (year >= self.terms.unpaid_from_year)
+
+    @cached_property
+    def unpaid(self) -> Array:
+        if not self.terms.unpaid_share:
+            return np.zeros_like(self.trades.spot)
+        return unpaid(self.close, self.terms.rules.delta, self.collected)
+
+    @cached_property
+    def guarantee_needed(self) -> Array:
+        """(path, contract): the months that would have covered every loss. It holds for any guarantee."""
+        close = self.as_written
+        owed = close.owed * until_first(close.generation_mwh <= 0) if self.terms.default else close.owed
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return 12 * np.fmax.reduce(owed / close.nominal_value, axis=1, initial=0.0)
+
+    def income_curve(self) -> IncomeCurve:
+        """For bids and returns. Default must never pay, so it is the contract as written, less what is forfeited."""
+        curve = self.as_written.income_curve()
+        if self.terms.unpaid_share or self.terms.default:
+            curve = replace(curve, scaled=curve.scaled - self.unpaid - self.close.forfeited)
+        return curve
+
+    def trust_change(self, delta: float) -> Array:
+        return self.close.transfer + (self.close.withheld + self.close.premium(delta)) * self.collected
+
+    def bills(self, delta: float) -> Bills:
+        if delta not in self._bills:
+            close, fund = self.close, run_fund(self.close, delta, self.collected)
+            cere = close.delivered_mwh * self.paths.cere if self.terms.scarcity is None else self.trades.cere
+            paid = (close.value + close.premium(delta) + cere * close.in_force).sum(axis=2) + fund.extra_charge
+            replaced = (self.trades.delivered * close.in_force).sum(axis=2)
+            saved = self.trust_change(delta).sum(axis=2) + fund.extra_charge
+            self._bills[delta] = Bills(fund, paid, replaced, saved)
+        return self._bills[delta]
+
+    def net_cost(self, delta: float, months: float) -> Array:
+        """(path, year): what the contracts cost consumers over spot, less the trust's gain, plus uncovered losses.
+
+        The market bears those losses if the seller cannot pay.
+        """
+        bills = self.bills(delta)
+        return bills.paid - bills.replaced - bills.saved + self.close.guarantee_use(months)[1].sum(axis=2)
