@@ -1,4 +1,4 @@
-"""How a base-year price becomes each year's price, and the reliability charge."""
+"""The month that indexes a price, the reliability charge, and reading a monthly index."""
 
 from __future__ import annotations
 
@@ -15,26 +15,10 @@ RELIABILITY_PRICE_USD_MWH = 14.0  # the 2008 firm-energy auction's price, as in 
 RELIABILITY_BASE_YEAR = 2008
 
 
-def index_factors(index: pd.Series, years: Sequence[int], base_year: int, name: str = "The index") -> Array:
-    """Each year's November over the base year's. `index` has a value per month, at the month's start."""
-    levels = monthly_values(index, [(year, INDEX_MONTH) for year in (base_year, *years)], name)
-    return levels[1:] / levels[0]
-
-
-def peso_factors(trm_cop_usd: pd.Series, years: Sequence[int], base_year: int) -> Array:
-    """The dollars that a price fixed in pesos is worth each year, per dollar at the base year's November.
-
-    A year's value is the mean over its twelve month-end rates.
-    """
-    months = [(base_year, INDEX_MONTH), *((year, month) for year in years for month in range(1, 13))]
-    rates = monthly_values(trm_cop_usd, months, "The exchange rate (TRM)")
-    return (rates[0] / rates[1:]).reshape(-1, 12).mean(axis=1)
-
-
 def monthly_values(series: pd.Series, months: Sequence[tuple[int, int]], name: str) -> Array:
     """The series' values in these (year, month) pairs, each of which must be there and above zero."""
-    known = dict(zip(zip(series.index.year, series.index.month, strict=True), series, strict=True))
-    values = np.array([known.get(month, np.nan) for month in months], dtype=float)
+    known = dict(zip((12 * series.index.year + series.index.month).tolist(), series.tolist(), strict=True))
+    values = np.array([known.get(12 * year + month, np.nan) for year, month in months], dtype=float)
     if not (values > 0).all():
         year, month = months[int(np.argmin(values > 0))]
         raise AuctionError(

@@ -12,10 +12,16 @@ import numpy as np
 import pandas as pd
 
 from auction import AuctionError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, Plural, joined
 from resources.files import ReadOptions
 from settlement import Statement
-from simulations.awards import UNALLOCATED, Deal, award
+from simulations.awards import award
+from simulations.deal import UNALLOCATED, Deal
+from simulations.plant_figures import plant_summary, technology_statistics
+from simulations.household import Household, household_of
+from simulations.batteries import BatteryStudy, study_battery
+from energia_base.money import Kind
+from simulations.scenario.schema import STUDY_SCENARIOS
 from simulations.history import far_from_generation, history_totals
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, check_size, risks_of, run_monte_carlo
@@ -25,10 +31,8 @@ from simulations.portfolio import (
     Portfolio,
     build_portfolio,
     load_portfolio,
-    plant_summary,
-    technology_statistics,
 )
-from simulations.scenario.load import BUILT_IN, load_scenario, with_settings
+from simulations.scenario.load import load_scenario, with_settings
 from simulations.scenario.schema import Scenario
 
 STUDY_DELTAS_USD_MWH = (0.0, 0.5, 1.0, 3.0)
@@ -52,6 +56,34 @@ class Simulation:
         return history_totals(self.history)
 
     @cached_property
+    def constant_totals(self) -> pd.DataFrame:
+        """History's totals in the run's constant money. A year is deflated by the mean of its months' index."""
+        months = self.deal.portfolio.months
+        return history_totals(self.history, pd.Series(self.deal.exchange.deflator(months)).groupby(months.year).mean())
+
+    @cached_property
+    def spot_by_year(self) -> pd.DataFrame:
+        """History's mean spot price, in the money of each date and in the run's constant money."""
+        deal, months = self.deal, self.deal.portfolio.months
+        hours = 24 * months.days_in_month.to_numpy()
+        sums = np.add.reduceat(deal.spot, hours.cumsum() - hours)
+        means = {"spot": sums, "constant_spot": sums / deal.exchange.deflator(months)}
+        means = {name: values.reshape(-1, 12).sum(axis=1) / hours.reshape(-1, 12).sum(axis=1) for name, values in means.items()}
+        return pd.DataFrame({"year": deal.portfolio.years} | deal.money.columns(means, dict.fromkeys(means, Kind.PRICE)))
+
+    @cached_property
+    def household(self) -> Household | None:
+        return household_of(self.deal, self.risk)
+
+    @cached_property
+    def batteries(self) -> list[BatteryStudy]:
+        deal, wanted = self.deal, self.deal.scenario.contract.days_met
+        return [
+            study_battery(deal.contracts[i].name, battery, deal.times, deal.output_mwh[:, i], deal.committed_mwh[:, i], wanted)
+            for i, battery in deal.batteries.items()
+        ]
+
+    @cached_property
     def plants(self) -> pd.DataFrame:
         return plant_summary(self.deal.portfolio)
 
@@ -72,7 +104,7 @@ class Simulation:
     def hourly(self) -> pd.DataFrame:
         """The hourly ledger: a row per contract and hour."""
         ledger = self.history.hourly()
-        ledger.insert(2, "spot_usd_mwh", np.tile(self.deal.spot_usd_mwh, len(self.deal.contracts)))
+        ledger.insert(2, self.deal.money.key("spot", Kind.PRICE), np.tile(self.deal.spot, len(self.deal.contracts)))
         return ledger
 
     @property
@@ -88,10 +120,10 @@ class Simulation:
 
 def warnings_of(deal: Deal) -> list[Phrase]:
     """What the reader must know about this run's data and settings."""
-    notes, years, stress = list(deal.portfolio.notes), len(deal.portfolio.years), deal.scenario.stress
+    notes, years, stress = [*deal.portfolio.notes, *deal.notes], len(deal.portfolio.years), deal.scenario.stress
     if years < FEW_YEARS:
         notes.append(
-            Phrase("Paths are drawn from only {years} year(s): they understate the risk.", years=years)
+            Plural("Paths are drawn from only {n} year: they understate the risk.", "Paths are drawn from only {n} years: they understate the risk.", n=years)
         )
     if UNALLOCATED in deal.buyer_shares:
         notes.append(
@@ -102,13 +134,22 @@ def warnings_of(deal: Deal) -> list[Phrase]:
         )
     if stress.commitment_exceeded is not None and any(plant.energy_mwh for plant in deal.portfolio.plants):
         notes.append(Phrase("commitment_exceeded replaces the energy_mwh that plants state."))
-    if deal.scenario.history.spot_model != "observed" and (
-        stress.late_months or stress.outage_probability or stress.degradation
-    ):
+    if deal.batteries and (stress.degradation or stress.outage_probability or stress.delays):
+        notes.append(Phrase("A stress scales what a plant and its battery deliver together, which only approximates it."))
+    if stress.commitment_exceeded is not None:
+        for plant in deal.plants:
+            if len(set(deal.portfolio.annual_mwh[plant.name].index) - deal.portfolio.typical_years) < FEW_YEARS:
+                notes.append(
+                    Phrase("{plant} has too few real years for commitment_exceeded to mean much.", plant=plant.name)
+                )
+    if converted := [p.name for p in deal.plants if p.in_pesos != (deal.money.currency == "COP")]:
+        currency = "USD" if deal.money.currency == "COP" else "COP"
         notes.append(
             Phrase(
-                "The price is lowered by the plants' full output even when a stress cuts it, "
-                "which understates the risk."
+                "Bids in {currency} follow that currency's index to {month}, and are converted at that month's TRM: {plants}.",
+                currency=currency,
+                month=deal.money.month,
+                plants=joined(converted[:8]),
             )
         )
     for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):
@@ -155,7 +196,7 @@ def simulate_deal(
 
 def built_in_name(scenario: Scenario) -> str | None:
     """The study's scenario whose plants and buyers this one has, if any."""
-    if scenario.name not in BUILT_IN:
+    if scenario.name not in STUDY_SCENARIOS:
         return None
     original = load_scenario(scenario.name)
     return scenario.name if (original.plants, original.buyers) == (scenario.plants, scenario.buyers) else None
@@ -193,7 +234,7 @@ def _siblings(own: Scenario, portfolio: Portfolio) -> list[tuple[Scenario, Portf
         return [(own, portfolio)]
     scenarios = [
         own.model_copy(update={"name": other.name, "plants": other.plants, "buyers": other.buyers})
-        for other in map(load_scenario, BUILT_IN)
+        for other in map(load_scenario, STUDY_SCENARIOS)
     ]
     siblings = []
     for scenario in scenarios:

@@ -11,11 +11,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import isfinite
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from energia_base.text import Phrase
+
+if TYPE_CHECKING:
+    from settlement import Statement
 
 ANNEX = Phrase("Annex for the analyst")
 
@@ -197,14 +200,9 @@ class Section:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """What the sheet of live formulas starts from: the settings, and one row per year and contract."""
+    """What the sheet of live formulas starts from: a statement with at least one closed year."""
 
-    delta_usd_mwh: float
-    guarantee_months: float
-    rulebook: str
-    product: str
-    shared_fund: bool
-    rows: pd.DataFrame
+    statement: Statement
 
 
 @dataclass(frozen=True)

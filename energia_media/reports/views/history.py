@@ -3,66 +3,70 @@
 from __future__ import annotations
 
 from energia_base.text import Phrase
-from energia_media.reports.model import Block, Chart, Column, Section, Table
-from energia_media.reports.views.common import (
-    CONTRACT,
-    YEAR,
-    gwh,
-    in_millions,
-    millions,
-    mwh,
-    named,
-    percent,
-    usd,
-)
-from energia_media.reports.views.ledgers import MONTH
+from energia_media.reports.model import Block, Chart, Column, Section, Table, ours
+from energia_media.reports.views.common import CONTRACT, YEAR, gwh, mwh, named, percent
+from energia_media.reports.views.ledgers import MONTH, annual_columns, in_current_money
+from energia_media.reports.views.units import Units
 from resources.hours import year_spans
 from simulations.simulation import Simulation
+from dataclasses import replace
+from energia_base.money import Kind
 
 _BUYER = Column("buyer", "Buyer")
+_TOTALS = ("payment", "cxc", "obligation", "spot_balance", "kept", "generator_income", "demand_trust_change", "guarantee_drawn", "uncovered")
 
 
 def zones_section(result: Simulation) -> Section:
     summed, years = result.history.summed, year_spans(result.deal.portfolio.years)
-    columns = [
-        CONTRACT,
-        millions("payment_usd", "Payment"),
-        millions("cxc_usd", "Reliability charge"),
-        millions("spot_balance_usd", "Spot balance"),
-        millions("kept_usd", "Kept by the generator"),
-        millions("generator_income_usd", "Generator income"),
-        millions("demand_trust_change_usd", "Demand trust change"),
-        millions("guarantee_drawn_usd", "Drawn"),
-        millions("uncovered_usd", "Uncovered"),
-    ]
-    money = {
-        Phrase("Generator income"): in_millions(summed["generator_income_usd"]),
-        Phrase("Contract value"): in_millions(summed["contract_value_usd"]),
-        Phrase("Spot balance"): in_millions(summed["spot_balance_usd"]),
-    }
+    units, constant = Units(result.deal.money), Units(result.deal.money, constant=True)
+    labels = {stem: column.label for stem, column in annual_columns(result.history).items()}
+    columns = [units.large(stem, labels[stem]) for stem in _TOTALS if stem in labels]
+    money = {ours(labels[s]): units.in_large(summed[units.key(s)]) for s in ("generator_income", "contract_value", "spot_balance")}
+    spot = {each.basis: result.spot_by_year[units.key(stem, Kind.PRICE)].tolist() for each, stem in ((constant, "constant_spot"), (units, "spot"))}
     bills = [
         _BUYER,
         gwh("energy_mwh", "Energy", 0),
-        millions("contract_value_usd", "Contract value"),
-        millions("delta_usd", "Delta"),
-        millions("cere_usd", "CERE"),
-        millions("extra_charge_usd", "Extra charge"),
-        millions("bill_usd", "Bill"),
-        Column("bill_cop", "Bill", "million COP", 0, 1e6),
+        units.large("contract_value", "Contract value"),
+        units.large("delta", "Delta"),
+        units.large("cere", "CERE"),
+        units.large("extra_charge", "Extra charge"),
+        units.large("bill", "Bill"),
+        *_bill_in_pesos(units, Column("bill_cop", "Bill", "million COP", 0, 1e6)),
     ]
     blocks: list[Block] = [
         Table(
-            "Totals by contract, in current dollars",
-            columns,
+            Phrase("Totals by contract, in {money}", money=units.basis),
+            [CONTRACT, *columns],
             result.totals,
-            "Sum adds up the contracts. Pooled decides one case a year for all of them, as the study does.",
+            "Sum adds up the contracts. Pooled decides one case a year for all of them, as the study does. History "
+            "shows the contracts as written: none ends.",
             "Totals",
             total_rows=2,
         ),
-        Chart("All contracts, year by year", "line", "Year", "Million USD", summed["year"].tolist(), money),
-        Table("What each buyer paid", bills, result.bill_totals, sheet="Buyers' totals"),
+        Chart(
+            Phrase("All contracts, year by year, in {money}", money=units.basis),
+            "line",
+            "Year",
+            units.large_unit,
+            summed["year"].tolist(),
+            money,
+            roles=dict(zip(money, ("generators", "consumers", "spot"), strict=True)),
+        ),
+        Chart("Mean spot price", "line", "Year", units.price_unit, summed["year"].tolist(), spot, roles=dict(zip(spot, ("spot", "neutral"), strict=True))),
+        Table(
+            Phrase("Totals by contract, in {money}", money=constant.basis),
+            [CONTRACT, *(replace(column, unit=constant.large_unit) for column in columns)],
+            result.constant_totals,
+            sheet="Constant totals",
+            total_rows=2,
+        ),
+        Table("What each buyer paid", bills, result.bill_totals, in_current_money(result.history), "Buyers' totals"),
     ]
-    return Section("Zones", Phrase("History by zone, {years}", years=years), blocks)
+    return Section("Zones", Phrase("History by zone, {years}", years=years), blocks, annex=True)
+
+
+def _bill_in_pesos(units: Units, column: Column) -> list[Column]:
+    return [] if units.key("bill") == column.key else [column]
 
 
 def plants_section(result: Simulation) -> Section:
@@ -90,42 +94,46 @@ def plants_section(result: Simulation) -> Section:
         Table(Phrase("Generation by year: {technology}", technology=named(technology)), by_year, rows)
         for technology, rows in result.generation_statistics.groupby("technology")
     ]
-    return Section("Plants", "The plants: energy and land", blocks)
+    return Section("Plants", "The plants: energy and land", blocks, annex=True)
 
 
 def bills_section(result: Simulation) -> Section:
+    units = Units(result.deal.money)
     columns = [
         _BUYER,
         MONTH,
         mwh("energy_mwh", "Energy"),
-        usd("extra_charge_usd", "Extra charge"),
-        usd("bill_usd", "Bill"),
-        Column("bill_cop", "Bill", "COP", 0),
+        units.amount("extra_charge", "Extra charge"),
+        units.amount("bill", "Bill"),
+        *_bill_in_pesos(units, Column("bill_cop", "Bill", "COP", 0)),
     ]
-    note = "The price, delta, CERE and any extra charge, which falls in December. Pesos are at the month-end rate."
+    note = Phrase("{money} The price, delta, CERE and any extra charge, which falls in December. Exchange is at the month's end.", money=in_current_money(result.history))
     return Section(
         "Bills",
         "Each buyer's monthly bill",
         [Table("Bills", columns, result.bills, note)],
         workbook_only=True,
+        annex=True,
     )
 
 
 def entry_table(result: Simulation) -> Table:
     """The run at observed prices beside the run at prices that the plants have lowered."""
 
+    units = Units(result.deal.money)
+
     def figures(run: Simulation) -> dict[str, float | None]:
         history, total = run.totals.iloc[-2], run.risk.total
         return {
-            Phrase("History: mean spot price (USD/MWh)"): run.deal.spot_usd_mwh.mean(),
+            Phrase("History: mean spot price ({unit})", unit=units.price_unit): run.deal.spot.mean(),
             **{
                 Phrase("History: contract-years in case {case}", case=case): history[f"case_{case}_years"]
                 for case in (1, 2, 3, 4)
             },
-            Phrase("History: generator income (million USD)"): history["generator_income_usd"] / 1e6,
-            Phrase("History: demand trust change (million USD)"): history["demand_trust_change_usd"] / 1e6,
-            Phrase("History: guarantees drawn (million USD)"): history["guarantee_drawn_usd"] / 1e6,
-            Phrase("History: uncovered (million USD)"): history["uncovered_usd"] / 1e6,
+            Phrase("History: generator income ({unit})", unit=units.large_unit): history[units.key("generator_income")] / units.scale,
+            Phrase("History: demand trust change ({unit})", unit=units.large_unit): history[units.key("demand_trust_change")] / units.scale,
+            Phrase("History: guarantees drawn ({unit})", unit=units.large_unit): history[units.key("guarantee_drawn")] / units.scale,
+            Phrase("History: uncovered ({unit})", unit=units.large_unit): history[units.key("uncovered")] / units.scale,
             Phrase("Paths with a guarantee exhausted (%)"): 100 * total.exhausted.in_term,
             Phrase("Paths with an extra charge (%)"): 100 * run.risk.extra_charge.in_term,
             Phrase("Smallest guarantee (months)"): total.smallest_guarantee_months,
@@ -139,5 +147,5 @@ def entry_table(result: Simulation) -> Table:
         Column("after", "Lowered price", "", 1),
     ]
     rows = [{"what": label, "before": before[label], "after": after[label]} for label in before]
-    note = "Hydro offers are held fixed, and the price is never pushed below CERE."
+    note = Phrase("{money} Hydro offers are held fixed, and the price is never pushed below CERE.", money=in_current_money(result.history))
     return Table("What the plants' own output changes", columns, rows, note)

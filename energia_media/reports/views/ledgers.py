@@ -1,38 +1,50 @@
-"""Settled years and months, the fund, and the whole of `auction settle`."""
+"""Settled years and months, and the fund."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
-from energia_base.text import Phrase
-from energia_media.reports.model import Block, Chart, Column, Report, Section, Table, WhatIf
-from energia_media.reports.views.common import CONTRACT, YEAR, in_millions, mwh, named, price, usd
+from energia_base.money import Kind
+from energia_base.text import Phrase, Plural, joined
+from energia_media.reports.json_text import plain
+from energia_media.reports.model import Chart, Column, Section, Table, WhatIf
+from energia_media.reports.views.common import CONTRACT, YEAR, mwh, named
+from energia_media.reports.views.units import Units
 from settlement import Statement
 
-YEAR_CLOSE = [
-    usd("kept_usd", "Kept by the generator"),
-    usd("generator_income_usd", "Generator income"),
-    usd("demand_trust_change_usd", "Demand trust change"),
-    usd("guarantee_usd", "Guarantee"),
-    usd("guarantee_drawn_usd", "Drawn"),
-    usd("uncovered_usd", "Uncovered"),
-]
-_ANNUAL = [
-    CONTRACT,
-    YEAR,
-    Column("case", "Case", "", 0),
-    mwh("generation_mwh", "Generation"),
-    mwh("committed_mwh", "Committed"),
-    price("price_usd_mwh", "Price"),
-    usd("contract_value_usd", "Contract value"),
-    usd("payment_usd", "Payment"),
-    usd("withheld_usd", "Withheld"),
-    usd("cxc_usd", "Reliability charge"),
-    usd("spot_balance_usd", "Spot balance"),
-    *YEAR_CLOSE,
-]
 MONTH = Column("month", "Month")
+
+
+def annual_columns(statement: Statement) -> dict[str, Column]:
+    """The columns that this statement has, by their neutral names."""
+    units = Units(statement.money)
+    amounts = {
+        "contract_value": Phrase("Contract value"),
+        "payment": Phrase("Payment"),
+        "withheld": Phrase("Withheld"),
+        "cxc": Phrase("Reliability charge"),
+        "obligation": Phrase("Firm-energy obligation"),
+        "spot_balance": Phrase("Spot balance"),
+        "cere_returned": Phrase("Of which CERE"),
+        "shortfall_cost": Phrase("Missed energy, at spot"),
+        "cash_needed": Phrase("Cash needed in the year"),
+        "kept": Phrase("Kept by the generator"),
+        "generator_income": Phrase("Generator income"),
+        "demand_trust_change": Phrase("Demand trust change"),
+        "guarantee": Phrase("Guarantee"),
+        "guarantee_drawn": Phrase("Drawn"),
+        "uncovered": Phrase("Uncovered"),
+    }
+    columns = {
+        "contract": CONTRACT,
+        "year": YEAR,
+        "case": Column("case", "Case", "", 0),
+        "generation_mwh": mwh("generation_mwh", "Generation"),
+        "committed_mwh": mwh("committed_mwh", "Committed"),
+        "shortfall_mwh": mwh("shortfall_mwh", "Missed, hour by hour"),
+        "price": units.price("price", "Price"),
+    } | {stem: units.amount(stem, label) for stem, label in amounts.items()}
+    return {stem: column for stem, column in columns.items() if column.key in statement.annual}
 
 
 def document(statement: Statement) -> dict[str, Any]:
@@ -42,7 +54,8 @@ def document(statement: Statement) -> dict[str, Any]:
             {
                 "name": contract.name,
                 "energy_mwh": contract.energy_mwh,
-                "price_usd_mwh": contract.price_usd_mwh,
+                statement.money.key("price", Kind.PRICE): contract.price,
+                **({"lots": plain(contract.lots, statement.money)} if contract.lots else {}),
                 "years": annual[annual["contract"] == contract.name].drop(columns="contract"),
             }
             for contract in statement.contracts
@@ -51,25 +64,31 @@ def document(statement: Statement) -> dict[str, Any]:
     }
 
 
+def in_current_money(statement: Statement) -> Phrase:
+    return Phrase("In {money}.", money=Units(statement.money).basis)
+
+
 def annual_section(statement: Statement) -> Section:
-    note = (
-        "Current dollars. The spot balance is the generator's trust: sales less purchases at the spot price."
+    note = Phrase(
+        "{money} The spot balance is the generator's trust: sales less purchases at the spot price. The cash needed "
+        "is its worst run of months.",
+        money=in_current_money(statement),
     )
-    table = Table("Annual ledger", _ANNUAL, statement.annual, note)
-    return Section("Annual ledger", "Each contract's years", [table])
+    table = Table("Annual ledger", list(annual_columns(statement).values()), statement.annual, note)
+    return Section("Annual ledger", "Each contract's years", [table], annex=True)
 
 
 def monthly_section(statement: Statement) -> Section:
-    keys = ("contract", "generation_mwh", "committed_mwh", "payment_usd", "cxc_usd", "spot_balance_usd")
-    contract, *columns = (column for column in _ANNUAL if column.key in keys)
-    columns = [contract, MONTH, *columns, usd("demand_bill_usd", "Billed to demand")]
-    note = "Current dollars. Demand is billed the price, delta and CERE."
+    known, units = annual_columns(statement), Units(statement.money)
+    stems = ("generation_mwh", "committed_mwh", "payment", "cxc", "obligation", "spot_balance")
+    columns = [CONTRACT, MONTH, *(known[s] for s in stems if s in known), units.amount("demand_bill", "Billed to demand")]
+    note = Phrase("{money} Demand is billed the price, delta and CERE.", money=in_current_money(statement))
     table = Table("Monthly ledger", columns, statement.monthly, note)
-    return Section("Monthly ledger", "Each contract's months", [table], workbook_only=True)
+    return Section("Monthly ledger", "Each contract's months", [table], workbook_only=True, annex=True)
 
 
 def national_section(statement: Statement) -> Section:
-    columns = [column for column in _ANNUAL if column.key in statement.pooled]
+    columns = [column for column in annual_columns(statement).values() if column.key in statement.pooled]
     blocks = [
         Table(
             "Summed: each contract closed on its own",
@@ -85,120 +104,64 @@ def national_section(statement: Statement) -> Section:
             sheet="Pooled",
         ),
     ]
-    return Section(
-        "Summed and pooled", "All contracts by year, in current dollars", blocks, workbook_only=True
-    )
+    title = Phrase("All contracts by year, in {money}", money=Units(statement.money).basis)
+    return Section("Summed and pooled", title, blocks, workbook_only=True, annex=True)
 
 
 def fund_table(statement: Statement) -> Table:
+    units = Units(statement.money)
     columns = [
         YEAR,
-        usd("delta_inflow_usd", "In: delta"),
-        usd("transfers_inflow_usd", "In: case 3 transfers"),
-        usd("withheld_inflow_usd", "In: withheld payments"),
-        usd("claims_usd", "Out: case 2 claims"),
-        usd("extra_charge_usd", "Extra charge"),
-        usd("delta_account_usd", "Delta account"),
-        usd("transfers_account_usd", "Transfers account"),
-        usd("withheld_account_usd", "Withheld account"),
-        usd("closing_balance_usd", "Closing balance"),
+        units.amount("delta_inflow", "In: delta"),
+        units.amount("transfers_inflow", "In: case 3 transfers"),
+        units.amount("withheld_inflow", "In: withheld payments"),
+        units.amount("claims", "Out: case 2 claims"),
+        units.amount("extra_charge", "Extra charge"),
+        units.amount("delta_account", "Delta account"),
+        units.amount("transfers_account", "Transfers account"),
+        units.amount("withheld_account", "Withheld account"),
+        units.amount("closing_balance", "Closing balance"),
     ]
-    return Table("The demand trust in history, in current dollars", columns, statement.fund, sheet="Fund")
+    title = Phrase("The demand trust in history, in {money}", money=units.basis)
+    return Table(title, columns, statement.fund, sheet="Fund")
 
 
 def fund_chart(statement: Statement) -> Chart:
-    fund = statement.fund
-    accounts = {
-        Phrase("Delta account"): in_millions(fund["delta_account_usd"]),
-        Phrase("Transfers account"): in_millions(fund["transfers_account_usd"]),
-        Phrase("Withheld account"): in_millions(fund["withheld_account_usd"]),
+    fund, units = statement.fund, Units(statement.money)
+    labels = {
+        "delta_account": Phrase("Delta account"),
+        "transfers_account": Phrase("Transfers account"),
+        "withheld_account": Phrase("Withheld account"),
     }
-    return Chart(
-        "The demand trust in history", "stacked", "Year", "Million USD", fund["year"].tolist(), accounts
-    )
+    accounts = {label: units.in_large(fund[units.key(stem)]) for stem, label in labels.items()}
+    return Chart(fund_table(statement).title, "stacked", "Year", units.large_unit, fund["year"].tolist(), accounts)
 
 
 def what_if(statement: Statement) -> WhatIf | None:
-    rules, annual = statement.rules, statement.annual
-    energy_mwh = {contract.name: contract.energy_mwh for contract in statement.contracts}
-    rows = annual[~annual["open"]].assign(energy_mwh=lambda frame: frame["contract"].map(energy_mwh))
-    shared = rules.fund == "shared"
-    settings = (rules.delta_usd_mwh, rules.guarantee_months, rules.rulebook, rules.product, shared)
-    return WhatIf(*settings, rows) if len(rows) else None
+    return WhatIf(statement) if statement.closed.any() else None
+
+
+def months(count: float) -> Phrase:
+    return Plural("{n:g} month", "{n:g} months", n=count)
 
 
 def rules_sentence(statement: Statement) -> Phrase:
-    rules = statement.rules
-    if not rules.terms.sells:
+    rules, product = statement.rules, statement.rules.terms
+    if not product.sells:
         return Phrase(
-            "Product: merchant. Nothing is contracted, so the price, delta and guarantee do not apply."
+            "Product: {product}. Nothing is contracted, so the price, delta and guarantee do not apply.",
+            product=product.label,
         )
-    return Phrase(
-        "Product: {product}. Rulebook: {rulebook}. Delta: {delta:,.2f} USD/MWh. Guarantee: {months:g} months.",
-        product=named(rules.product),
-        rulebook=named(rules.rulebook),
-        delta=rules.delta_usd_mwh,
-        months=rules.guarantee_months,
-    )
-
-
-def report(
-    statement: Statement, notes: list[Phrase], settings: Mapping[str, Any], fingerprint: str
-) -> Report:
-    annual = statement.annual
-    rows = [row | {"case": Phrase("open")} if row["open"] else row for row in annual.to_dict("records")]
-
-    def table(title: str, *keys: str) -> Table:
-        return Table(
-            title, [column for column in _ANNUAL if column.key in ("year", *keys)], rows, sheet=title
-        )
-
-    contract = statement.contracts[0]
-    told: list[Block] = [
+    told = [Phrase("Product: {product}.", product=product.label)]
+    if product.rulebooks:
+        told.append(Phrase("Rulebook: {rulebook}.", rulebook=named(rules.rulebook)))
+        told += [Phrase("Withheld payments are netted.")] * rules.netting
+    told.append(
         Phrase(
-            "{energy:,.0f} MWh a year at {price:,.2f} USD/MWh.",
-            energy=contract.energy_mwh,
-            price=contract.price_usd_mwh,
-        ),
-        rules_sentence(statement),
-    ]
-    if annual["open"].any():
-        told.append("A part year is open: it shows its sums to date, and has no case.")
-    tables = [
-        table(
-            "Energy and money",
-            "case",
-            "generation_mwh",
-            "committed_mwh",
-            "payment_usd",
-            "spot_balance_usd",
-            "generator_income_usd",
-        ),
-        table(
-            "Guarantee", "demand_trust_change_usd", "guarantee_usd", "guarantee_drawn_usd", "uncovered_usd"
-        ),
-    ]
-    fund = fund_table(statement)
-    short = [
-        column for column in fund.columns if column.key in ("year", "extra_charge_usd", "closing_balance_usd")
-    ]
-    energy = {
-        Phrase("Generation"): annual["generation_mwh"].tolist(),
-        Phrase("Committed"): annual["committed_mwh"].tolist(),
-    }
-    charts = [Chart("Energy by year", "bar", "Year", "MWh", annual["year"].tolist(), energy)]
-    closed = bool(len(statement.fund))
-    sections = [
-        Section(
-            "Summary",
-            "Settlement of one contract",
-            [*told, *notes, *charts, *[fund_chart(statement)] * closed, *tables],
-        ),
-        annual_section(statement),
-        monthly_section(statement),
-        Section("Trusts", fund.title, [fund]),
-    ]
-    summary = [*told, *tables, *[Table("Demand trust", short, statement.fund)] * closed]
-    return Report(
-        "Settlement of one contract", summary, sections, settings, None, fingerprint, what_if(statement)
+            "Delta: {delta:,.2f} {unit}. Guarantee: {months}.",
+            delta=rules.delta,
+            unit=statement.money.unit(Kind.PRICE),
+            months=months(rules.guarantee_months),
+        )
     )
+    return joined(told, " ")

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, Plural
 from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table
 from energia_media.reports.views import ledgers, risk_charts
-from energia_media.reports.views.common import CONTRACT, millions, percent, price
+from energia_media.reports.views.common import CONTRACT, percent
+from energia_media.reports.views.units import Units
 from simulations.monte_carlo.risk import Risk
 from simulations.simulation import Simulation
 
@@ -36,7 +37,7 @@ def contract_rows(risk: Risk) -> list[dict[str, Any]]:
 
 def _flat(value: Any, prefix: str = "") -> dict[str, Any]:
     row: dict[str, Any] = {}
-    for key, item in ((field.name, getattr(value, field.name)) for field in fields(value)):
+    for key, item in vars(value).items():
         row |= _flat(item, f"{prefix}{key}.") if is_dataclass(item) else {prefix + key: item}
     return row
 
@@ -47,10 +48,10 @@ def _spread(key: str, column: Callable[[str, str], Column], *statistics: str) ->
 
 def _basis(risk: Risk) -> Phrase:
     return Phrase(
-        "Monte Carlo figures are over {paths:,} paths of {years} years, in constant {base} dollars.",
+        "Monte Carlo figures are over {paths:,} paths of {years}, in constant {money}.",
         paths=risk.paths,
-        years=risk.years,
-        base=risk.base_year,
+        years=Plural("{n} year", "{n} years", n=risk.years),
+        money=Units(risk.money, constant=True).basis,
     )
 
 
@@ -86,17 +87,18 @@ def cases_section(result: Simulation) -> Section:
             total_rows=2,
         ),
     ]
-    return Section("Cases", "The four ways in which a year can close", blocks)
+    return Section("Cases", "The four ways in which a year can close", blocks, annex=True)
 
 
 def trusts_section(result: Simulation) -> Section:
+    units = Units(result.risk.money, constant=True)
     risk = result.risk
     facts = [
         Fact("Chance in a year", risk.extra_charge.per_year, "%", 2),
         Fact("Chance in the term", risk.extra_charge.in_term, "%", 2),
         Fact("Its standard error", risk.extra_charge.in_term_error, "%", 2),
     ]
-    by_year = [vars(spread) | {"year": year} for year, spread in enumerate(risk.fund_by_year_usd, 1)]
+    by_year = [vars(spread) | {"year": year} for year, spread in enumerate(risk.fund_by_year, 1)]
     blocks: list[Block] = [
         "The demand trust pays case 2 from delta, then from case 3 transfers, then from withheld payments. What it "
         "cannot pay is an extra charge to demand.",
@@ -106,23 +108,24 @@ def trusts_section(result: Simulation) -> Section:
         Facts("Extra charges", facts),
         Table(
             "Monte Carlo: what each contract adds to the demand trust over the term",
-            [CONTRACT, *_spread("demand_trust_change_usd.", millions)],
+            [CONTRACT, *_spread("demand_trust_change.", units.large)],
             contract_rows(risk),
             sheet="Trust by contract",
             total_rows=1,
         ),
         Table(
             "Monte Carlo: the demand trust's closing balance",
-            [Column("year", "Contract year"), *_spread("", millions, "mean", "p5", "p50", "p95")],
+            [Column("year", "Contract year"), *_spread("", units.large, "mean", "p5", "p50", "p95")],
             by_year,
             sheet="Trust by year",
         ),
         ledgers.fund_table(result.history),
     ]
-    return Section("Trusts", "The demand trust", blocks)
+    return Section("Trusts", "The demand trust", blocks, annex=True)
 
 
 def guarantees_section(result: Simulation) -> Section:
+    units = Units(result.risk.money, constant=True)
     risk, rows = result.risk, contract_rows(result.risk)
     use = [
         CONTRACT,
@@ -131,9 +134,9 @@ def guarantees_section(result: Simulation) -> Section:
         percent("exhausted.per_year", "Exhausted, in a year"),
         percent("exhausted.in_term", "Exhausted, in the term"),
         percent("exhausted.in_term_error", "Its standard error", 2),
-        millions("guarantee_drawn_usd.mean", "Mean drawn"),
-        millions("uncovered_usd.mean", "Mean uncovered"),
-        millions("uncovered_usd.high_tail", "Uncovered, mean of the highest 5%"),
+        units.large("guarantee_drawn.mean", "Mean drawn"),
+        units.large("uncovered.mean", "Mean uncovered"),
+        units.large("uncovered.high_tail", "Uncovered, mean of the highest 5%"),
         Column(
             "smallest_guarantee_months",
             Phrase("Enough at {tolerance:g}%", tolerance=100 * risk.risk_tolerance),
@@ -164,7 +167,7 @@ def guarantees_section(result: Simulation) -> Section:
             [
                 percent("tolerance", "Accepted chance in the term"),
                 Column("months", "Guarantee against uncovered loss", "months", 2),
-                price("delta", "Delta against extra charges"),
+                units.price("delta", "Delta against extra charges"),
             ],
             sized,
             "Each holds with 99% confidence, given the number of paths. A dash means too few paths to tell.",
@@ -174,6 +177,7 @@ def guarantees_section(result: Simulation) -> Section:
 
 
 def risk_section(result: Simulation) -> Section:
+    units = Units(result.risk.money, constant=True)
     risk, rows = result.risk, contract_rows(result.risk)
 
     def figures(title: str, column: Callable[[str, str], Column], note: str = "", **spreads: str) -> Table:
@@ -185,42 +189,43 @@ def risk_section(result: Simulation) -> Section:
         "The mean of the worst 5% of paths is the expected shortfall: lowest for an income, highest for a cost.",
         Table(
             "Generator income: a path's yearly mean",
-            [CONTRACT, *_spread("annual_income_usd.", lambda key, label: millions(key, label, 2))],
+            [CONTRACT, *_spread("annual_income.", lambda key, label: units.large(key, label, 2))],
             rows,
             sheet="Income",
             total_rows=1,
         ),
         Table(
             "Generator income: a path's worst year",
-            [CONTRACT, *_spread("worst_year_income_usd.", lambda key, label: millions(key, label, 2))],
+            [CONTRACT, *_spread("worst_year_income.", lambda key, label: units.large(key, label, 2))],
             rows,
             sheet="Worst year",
             total_rows=1,
         ),
         figures(
             "Consumers' price",
-            price,
+            units.price,
             "All in: the contract's price, delta, CERE and extra charges, for an even load of the committed energy.",
-            consumer_price_usd_mwh=Phrase("All in, over the term"),
-            consumer_net_price_usd_mwh=Phrase("Less what the trust keeps"),
-            consumer_worst_year_usd_mwh=Phrase("All in, dearest year"),
-            spot_price_usd_mwh=Phrase("At spot, over the term"),
-            annual_spot_usd_mwh=Phrase("At spot, in a year"),
-            consumer_premium_usd_mwh=Phrase("All in, less spot"),
+            consumer_price=Phrase("All in, over the term"),
+            consumer_net_price=Phrase("Less what the trust keeps, plus uncovered losses"),
+            consumer_worst_year=Phrase("All in, dearest year"),
+            spot_price=Phrase("At spot, over the term"),
+            annual_spot=Phrase("At spot, in a year"),
+            consumer_premium=Phrase("All in, less spot"),
         ),
         figures(
             "Over the term",
-            millions,
-            extra_charge_usd=Phrase("Extra charges"),
-            withheld_usd=Phrase("Withheld payments"),
-            unpaid_usd=Phrase("Unpaid by a buyer"),
+            units.large,
+            extra_charges=Phrase("Extra charges"),
+            withheld=Phrase("Withheld payments"),
+            unpaid=Phrase("Unpaid by a buyer"),
         ),
         risk_charts.prices(risk),
     ]
-    return Section("Risk", "Monte Carlo: who carries the risk", blocks)
+    return Section("Risk", "Monte Carlo: who carries the risk", blocks, annex=True)
 
 
 def finance_section(result: Simulation) -> Section:
+    units = Units(result.risk.money, constant=True)
     risk, costs = result.risk, result.deal.scenario.finance
     rows = contract_rows(risk)
     plants = [
@@ -244,7 +249,7 @@ def finance_section(result: Simulation) -> Section:
             "Net present value of equity",
             [
                 CONTRACT,
-                *_spread("finance.npv_usd.", millions, "mean", *middle),
+                *_spread("finance.npv.", units.large, "mean", *middle),
                 percent("finance.npv_negative", "Chance below zero"),
             ],
             rows,
@@ -267,12 +272,12 @@ def finance_section(result: Simulation) -> Section:
         table(
             "Cost, and the bid needed",
             [
-                price("bid", "Bid"),
-                price("finance.lcoe_usd_mwh.p50", "Levelised cost, median"),
-                price("finance.bid_for_return_usd_mwh.p50", "For the return, median"),
-                price("finance.bid_for_return_usd_mwh.p95", "For the return, 95th percentile"),
-                price("finance.bid_for_cover_usd_mwh.p50", "For the debt cover, median"),
-                price("finance.bid_for_cover_usd_mwh.p95", "For the debt cover, 95th percentile"),
+                units.price("bid", "Bid"),
+                units.price("finance.lcoe.p50", "Levelised cost, median"),
+                units.price("finance.bid_for_return.p50", "For the return, median"),
+                units.price("finance.bid_for_return.p95", "For the return, 95th percentile"),
+                units.price("finance.bid_for_cover.p50", "For the debt cover, median"),
+                units.price("finance.bid_for_cover.p95", "For the debt cover, 95th percentile"),
             ],
             Phrase(
                 "The debt cover sought is {cover:.2f} times in every year. A dash means that no bid is enough.",
@@ -280,4 +285,4 @@ def finance_section(result: Simulation) -> Section:
             ),
         ),
     ]
-    return Section("Finance", "Can the plants be financed?", blocks)
+    return Section("Finance", "Can the plants be financed?", blocks, annex=True)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from energia_base.text import Phrase
 from energia_media.reports.model import Chart
-from energia_media.reports.views.common import CASES, in_millions
+from energia_media.reports.views.common import CASES
+from energia_media.reports.views.units import Units
 from simulations.monte_carlo.risk import Risk, Spread
 
 _PERCENTILES = {"p5": Phrase("5th percentile"), "p50": Phrase("Median"), "p95": Phrase("95th percentile")}
@@ -23,7 +24,7 @@ def _by_percentile(spreads: Sequence[Spread | None]) -> dict[str, list[float | N
 def cases(risk: Risk) -> Chart:
     series = {name: [c.case_probabilities[case] for c in risk.contracts] for case, name in enumerate(CASES)}
     return Chart(
-        "How each contract's years close", "stacked", "Contract", "Share of years", _names(risk), series, True
+        "How each contract's years close", "stacked", "Contract", "Share of years", _names(risk), series, True, roles=dict(zip(CASES, ("good", "neutral", "warning", "bad"), strict=True))
     )
 
 
@@ -31,12 +32,12 @@ def prices(risk: Risk) -> Chart:
     series = {
         name: [getattr(spread, key) for key in _PERCENTILES]
         for name, spread in (
-            (Phrase("With the contracts"), risk.consumer_price_usd_mwh),
-            (Phrase("At spot"), risk.spot_price_usd_mwh),
+            (Phrase("With the contracts"), risk.consumer_price),
+            (Phrase("At spot"), risk.spot_price),
         )
     }
     return Chart(
-        "What consumers pay over the term", "bar", "Path", "USD/MWh", list(_PERCENTILES.values()), series
+        "What consumers pay over the term", "bar", "Path", Units(risk.money, constant=True).price_unit, list(_PERCENTILES.values()), series, roles=dict(zip(series, ("consumers", "spot"), strict=True))
     )
 
 
@@ -58,14 +59,15 @@ def guarantee_use(risk: Risk) -> Chart:
         Phrase("Exhausted"): [contract.exhausted.per_year for contract in risk.contracts],
     }
     return Chart(
-        "How often the guarantee is used", "bar", "Contract", "Share of years", _names(risk), series, True
+        "How often the guarantee is used", "bar", "Contract", "Share of years", _names(risk), series, True, roles=dict(zip(series, ("warning", "bad"), strict=True))
     )
 
 
 def fund(risk: Risk) -> Chart:
-    series = {name: in_millions(values) for name, values in _by_percentile(risk.fund_by_year_usd).items()}
+    units = Units(risk.money, constant=True)
+    series = {name: units.in_large(values) for name, values in _by_percentile(risk.fund_by_year).items()}
     years = list(range(1, risk.years + 1))
-    return Chart("The demand trust over the term", "line", "Contract year", "Million USD", years, series)
+    return Chart("The demand trust over the term", "line", "Contract year", units.large_unit, years, series)
 
 
 def returns(risk: Risk) -> Chart:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from energia_base.text import Phrase
+from energia_media.reports.json_text import plain
 from energia_media.reports.model import Choices, Report, Section
 from energia_media.reports.views import answer, assumptions, auctions, history, ledgers, risk
 from energia_media.reports.views import validation as validation_view
@@ -27,15 +28,20 @@ def document(result: Simulation) -> dict[str, Any]:
             "summed": statement.summed,
             "pooled": statement.pooled,
             "totals": result.totals,
+            "constant_totals": result.constant_totals,
+            "spot_by_year": result.spot_by_year,
             "buyers": result.bill_totals,
         },
-        "monte_carlo": result.risk,
+        "money": result.deal.money,
+        "monte_carlo": plain(result.risk, result.deal.money),
         "plants": result.plants,
         "generation_statistics": result.generation_statistics,
         "sources": portfolio.sources,
         "notes": [answer.limits(result), *result.warnings],
         "fingerprint": portfolio.fingerprint,
     }
+    if result.household:
+        whole["household"] = result.household
     if result.at_observed_prices:
         observed = document(result.at_observed_prices)
         whole["at_observed_prices"] = {key: observed[key] for key in ("history", "monte_carlo")}

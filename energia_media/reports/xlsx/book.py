@@ -30,7 +30,7 @@ def write_workbook(report: Report, path: Path, language: Language) -> None:
     parts = [part for section in report.sections for part in _split(section, has_annex)]
     sections = sorted(parts, key=lambda part: part.annex)
     readers = sum(not part.annex for part in parts)
-    if report.what_if:
+    if report.what_if and report.what_if.statement.rules.terms.sells:
         sections.insert(readers if has_annex else max(len(sections) - 1, 1), _WHAT_IF)
     if any(isinstance(block, Chart) for section in sections for block in section.blocks):
         sections.append(_CHART_DATA)
@@ -50,7 +50,7 @@ def write_workbook(report: Report, path: Path, language: Language) -> None:
         elif section is _WHAT_IF and report.what_if:
             from energia_media.reports.xlsx.what_if import write_what_if
 
-            write_what_if(writer, section.title, report.what_if)
+            write_what_if(writer, section.title, report.what_if.statement)
         elif section is not _CHART_DATA:
             writer.write(section, one_page=section is sections[0] or (has_annex and not section.annex))
     book.close()

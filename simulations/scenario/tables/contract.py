@@ -20,6 +20,7 @@ from settlement.rules import PRODUCTS, Rules
 
 MAX_TERM_YEARS = 40
 STUDY_BASE_YEAR = 1999
+DAYS_MET = 0.95
 INDEX_OF = {"USD": "us-ppi", "COP": "ipp"}
 
 
@@ -107,6 +108,14 @@ class ContractSettings(Settings):
         blank="each plant's mean shape",
         flag="--delivery",
         needs=WITH_HOURS,
+    )
+    days_met: Share = setting(
+        DAYS_MET,
+        "Days met",
+        "The smallest battery is sized to meet the delivery on this share of days.",
+        unit=FRACTION,
+        flag="--days-met",
+        needs=lambda s: None if any(plant.battery_mw for plant in s.plants) else Phrase("no plant has a battery"),
     )
     on_default: Literal["continues", "ends"] = setting(
         "continues", "On default", "On paths, a contract can end after a year with no output or a large uncovered loss."
