@@ -7,13 +7,14 @@ release = min(commitment above the output, power, stored). It starts empty, and 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from energia_base.errors import InputError
 
-Hours = NDArray[np.float64]
+Hours = NDArray[np.floating[Any]]
 _MET_MWH = 1e-6  # a day that misses less has met its delivery
 _LARGEST_DAYS = 7  # of delivery; a battery that must hold more is no answer
 

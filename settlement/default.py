@@ -19,7 +19,9 @@ class Default:
     share: float = 0.25
 
     def failed(self, close: YearClose) -> NDArray[np.bool_]:
-        return (close.generation_mwh <= 0) | (close.owed > (self.guarantee_months / 12 + self.share) * close.nominal_value)
+        return (close.generation_mwh <= 0) | (
+            close.owed > (self.guarantee_months / 12 + self.share) * close.nominal_value
+        )
 
     def applied(self, close: YearClose, merchant_balance: Array) -> YearClose:
         """The guarantee is called in full. From January buyers are back at spot, and the plant sells there."""

@@ -15,6 +15,12 @@ RELIABILITY_PRICE_USD_MWH = 14.0  # the 2008 firm-energy auction's price, as in 
 RELIABILITY_BASE_YEAR = 2008
 
 
+def index_factors(index: pd.Series, years: Sequence[int], base_year: int, name: str = "The index") -> Array:
+    """Each year's November over the base year's. `index` has a value per month, at the month's start."""
+    levels = monthly_values(index, [(year, INDEX_MONTH) for year in (base_year, *years)], name)
+    return levels[1:] / levels[0]
+
+
 def monthly_values(series: pd.Series, months: Sequence[tuple[int, int]], name: str) -> Array:
     """The series' values in these (year, month) pairs, each of which must be there and above zero."""
     known = dict(zip((12 * series.index.year + series.index.month).tolist(), series.tolist(), strict=True))

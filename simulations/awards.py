@@ -51,7 +51,8 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
     plants = tuple(plant for plant in portfolio.plants if plant.name in won)
     shares = tuple(won[plant.name].energy_mwh / offers[plant.name].energy_mwh for plant in plants)
     contracts = tuple(
-        scaled(offers[plant.name], share, won[plant.name].price) for plant, share in zip(plants, shares, strict=True)
+        scaled(offers[plant.name], share, won[plant.name].price)
+        for plant, share in zip(plants, shares, strict=True)
     )
     return Deal(scenario, portfolio, auctions, plants, shares, contracts, tuple(notes))
 
@@ -100,7 +101,9 @@ def _offer(plant: Plant, scenario: Scenario, portfolio: Portfolio, exchange: Exc
         price = exchange.price(plant, "price", plant.price_month)
         price = _study_bid(plant, scenario, portfolio, exchange) if price is None else price
         hours = plant.delivery or (None if plant.block_shares else scenario.contract.delivery)
-        lots = [Lot(delivery_hours(hours) if hours else (), plant.energy_mwh or float(annual_mwh.mean()), price)]
+        lots = [
+            Lot(delivery_hours(hours) if hours else (), plant.energy_mwh or float(annual_mwh.mean()), price)
+        ]
     firm_share = plant.firm_share
     if firm_share is None:
         firm_share = getattr(scenario.reliability, f"{plant.technology}_firm_share", 0.0)

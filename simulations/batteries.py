@@ -28,17 +28,26 @@ class BatteryStudy:
 
 
 def study_battery(
-    name: str, battery: Battery, times: pd.DatetimeIndex, output_mwh: Array, committed_mwh: Array, wanted_days: float
+    name: str,
+    battery: Battery,
+    times: pd.DatetimeIndex,
+    output_mwh: Array,
+    committed_mwh: Array,
+    wanted_days: float,
 ) -> BatteryStudy:
     output, committed = np.ascontiguousarray(output_mwh), np.ascontiguousarray(committed_mwh)
     given = battery.reshaped_mwh(output, committed)
     day = (np.arange(len(times)) + times[0].hour) // 24
-    weeks = np.add.reduceat(output, np.arange(0, len(output), _WEEK_HOURS))[: max(len(output) // _WEEK_HOURS, 1)]
+    weeks = np.add.reduceat(output, np.arange(0, len(output), _WEEK_HOURS))[
+        : max(len(output) // _WEEK_HOURS, 1)
+    ]
     start = _WEEK_HOURS * int(np.argsort(weeks, kind="stable")[len(weeks) // 2])
     hours = {"output_mwh": output, "given_mwh": given, "committed_mwh": committed}
     hours["stored_mwh"] = battery.stored_mwh(output, committed)
     week = pd.DataFrame({key: values[start : start + _WEEK_HOURS] for key, values in hours.items()})
-    missed, without = (np.maximum(committed - each, 0.0).sum() / (committed.sum() or 1.0) for each in (given, output))
+    missed, without = (
+        np.maximum(committed - each, 0.0).sum() / (committed.sum() or 1.0) for each in (given, output)
+    )
     return BatteryStudy(
         name,
         battery,
@@ -46,6 +55,8 @@ def study_battery(
         float(without),
         share_of_days_met(given, committed, day),
         wanted_days,
-        smallest_battery(output, committed, day, wanted_days, battery.efficiency) if committed.any() else None,
+        smallest_battery(output, committed, day, wanted_days, battery.efficiency)
+        if committed.any()
+        else None,
         week.assign(timestamp=times[start : start + _WEEK_HOURS]),
     )

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from energia_base.fingerprint import fingerprint
-from resources.zones import ZONES, scale_to_capacity_factor
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -13,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.fingerprint import fingerprint
 from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions
 from resources.inputs import Inputs, load_inputs
-from resources.plants import land_use_ha
 from resources.provenance import Source, weather_notes
-from resources.weather import generation_statistics
+from resources.zones import ZONES, scale_to_capacity_factor
 from simulations.own_series import own_index, own_output_mwh
 from simulations.scenario.schema import Plant, Scenario
 
@@ -90,9 +88,13 @@ def build_portfolio(
     priced = hours.whole_years(inputs.spot_usd_mwh)
     wanted = [year for year in priced if (span.first_year or 0) <= year <= (span.last_year or 9999)]
     if not wanted:
-        raise InputError("[history] asks for no year that prices cover, which are {years}.", years=hours.year_spans(priced))
+        raise InputError(
+            "[history] asks for no year that prices cover, which are {years}.", years=hours.year_spans(priced)
+        )
     if unpriced := sorted({span.first_year, span.last_year} - {None, *priced}):  # type: ignore[type-var]
-        notes.append(Phrase("Prices cover {years}, not {year}.", years=hours.year_spans(priced), year=unpriced[-1]))
+        notes.append(
+            Phrase("Prices cover {years}, not {year}.", years=hours.year_spans(priced), year=unpriced[-1])
+        )
 
     outputs, typical, digest = {}, set(inputs.typical_years if groups else ()), [inputs.fingerprint.encode()]
     zone_years = hours.whole_years(inputs.zone_output[1]) if groups else priced
@@ -100,7 +102,9 @@ def build_portfolio(
     for plant in plants:
         if not plant.zone:
             to_repeat = sorted({*_default_years(scenario, inputs, wanted), *(replayed or ())} & set(priced))
-            output, source, said, repeated = own_output_mwh(plant, options, to_repeat if inputs.typical_year else ())
+            output, source, said, repeated = own_output_mwh(
+                plant, options, to_repeat if inputs.typical_year else ()
+            )
             outputs[plant.name] = output
             sources.append(source)
             notes += said
@@ -124,12 +128,22 @@ def build_portfolio(
                 years=hours.year_spans(lacking),
             )
         )
-    if later := [year for year in inputs.real_years["spot"] if year in recorded and year > years[-1] and not span.last_year]:
-        notes.append(Phrase("The study's years end in 2015. --to {year} would add the later ones.", year=later[-1]))
+    if later := [
+        year
+        for year in inputs.real_years["spot"]
+        if year in recorded and year > years[-1] and not span.last_year
+    ]:
+        notes.append(
+            Phrase("The study's years end in 2015. --to {year} would add the later ones.", year=later[-1])
+        )
 
     # A zone's commitment and capacity factor rest on its whole record, which for the study ends with its years.
     record = [year for year in zone_years if scenario.of_today or year <= max(years[-1], STUDY_YEARS[-1])]
-    spot_usd_mwh, spot_cop_kwh = _prices(inputs, years if replayed is None else [y for y in replayed if y in recorded], replayed if not outputs else None)
+    spot_usd_mwh, spot_cop_kwh = _prices(
+        inputs,
+        years if replayed is None else [y for y in replayed if y in recorded],
+        replayed if not outputs else None,
+    )
     annual_mwh, generation = {}, np.empty((len(plants), len(spot_usd_mwh)))
     for plant, row in zip(plants, generation, strict=True):
         per_mw = inputs.zone_output[plant.zone] if plant.zone else outputs[plant.name] / plant.capacity_mw
@@ -148,7 +162,12 @@ def build_portfolio(
     return Portfolio(
         inputs,
         plants,
-        pd.DataFrame(generation.T, spot_usd_mwh.index, pd.Index([plant.name for plant in plants], dtype=object), copy=False),
+        pd.DataFrame(
+            generation.T,
+            spot_usd_mwh.index,
+            pd.Index([plant.name for plant in plants], dtype=object),
+            copy=False,
+        ),
         spot_usd_mwh,
         annual_mwh,
         frozenset(typical),
@@ -170,7 +189,10 @@ def _default_years(scenario: Scenario, inputs: Inputs, years: list[int]) -> list
 
 
 def _prices(inputs: Inputs, years: list[int], open_in: range | None) -> tuple[pd.Series, pd.Series]:
-    dollars, pesos, extra = (*(hours.in_years(s, years) for s in (inputs.spot_usd_mwh, inputs.spot_cop_kwh)), inputs.open_spot_cop_kwh)
+    dollars, pesos, extra = (
+        *(hours.in_years(s, years) for s in (inputs.spot_usd_mwh, inputs.spot_cop_kwh)),
+        inputs.open_spot_cop_kwh,
+    )
     if open_in and len(extra) and extra.index[0].year in open_in:
         rate = hours.by_hour(inputs.monthly["trm_cop_usd"].reindex(hours.months_in(extra)))
         dollars, pesos = pd.concat([dollars, 1000 * extra / rate]), pd.concat([pesos, extra])
@@ -189,5 +211,3 @@ def _output_mwh(per_mw: pd.Series, plant: Plant, scale: float | None) -> pd.Seri
 def _yearly(hourly: pd.Series) -> pd.Series:
     counts = hours.count_by_year(hourly.index)
     return pd.Series(np.add.reduceat(hourly.to_numpy(), np.cumsum([0, *counts.values()])[:-1]), list(counts))
-
-

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from resources.baseline import BASELINE_FOLDER
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +12,15 @@ import pandas as pd
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Kind, Money
 from energia_base.text import Phrase
+from resources.baseline import BASELINE_FOLDER
 from settlement import Prices
 from settlement.indexation import INDEX_MONTH, monthly_values
 from settlement.rules import Array
 from simulations.scenario.tables.contract import INDEX_OF, ContractSettings, ReliabilitySettings
 
+PPI_NAME = Phrase("The US producer price index (PPI)")
 _NAMES = {
-    "ppi": Phrase("The US producer price index (PPI)"),
+    "ppi": PPI_NAME,
     "ipp": Phrase("Colombia's producer price index (IPP)"),
     "trm_cop_usd": Phrase("The exchange rate (TRM)"),
 }
@@ -86,7 +87,9 @@ class Exchange:
 
         def per_usd_mwh(code: str) -> Array:
             own = CURRENCIES[code]
-            return (self.index(own.per_usd).at(months) if own.per_usd else np.ones(len(months))) / own.units_per_mwh
+            return (
+                self.index(own.per_usd).at(months) if own.per_usd else np.ones(len(months))
+            ) / own.units_per_mwh
 
         same = currency == self.money.currency
         return np.ones(len(months)) if same else per_usd_mwh(self.money.currency) / per_usd_mwh(currency)
@@ -148,7 +151,9 @@ class Exchange:
             return self.rate(currency, months) / base
         last = self.monthly[CURRENCIES["COP"].per_usd].last_valid_index()
         whole = {year: pd.date_range(str(year), periods=12, freq="MS") for year in months.year.unique()}
-        means = {year: self.rate(currency, own[own <= max(last, months[-1])]).mean() for year, own in whole.items()}
+        means = {
+            year: self.rate(currency, own[own <= max(last, months[-1])]).mean() for year, own in whole.items()
+        }
         return months.year.map(means).to_numpy() / base
 
     @staticmethod
@@ -161,19 +166,27 @@ class Exchange:
         return index.at(months)
 
 
-def check_currency(price: float, currency: str, run: Money, what: str, other: str, aged: float = 1.0) -> list[Phrase]:
-    """Refuse a bid that is plainly in the other currency, or warn of one that may be. 
+def check_currency(
+    price: float, currency: str, run: Money, what: str, other: str, aged: float = 1.0
+) -> list[Phrase]:
+    """Refuse a bid that is plainly in the other currency, or warn of one that may be.
 
     `other` is the key or flag to use instead, and `aged` the inflation since the bid's month.
     """
     unit = Money(currency).unit(Kind.PRICE)
     values = {"what": what, "price": price, "unit": unit, "other": other}
     if currency == "COP" and price > _MOST_COP_KWH:
-        raise InputError("{what} is {price:,.10g} {unit}, which looks like pesos a MWh. Divide it by 1,000.", **values)
+        raise InputError(
+            "{what} is {price:,.10g} {unit}, which looks like pesos a MWh. Divide it by 1,000.", **values
+        )
     if currency == "COP" and 0 < price * aged < _LEAST_COP_KWH:
-        raise InputError("{what} is {price:,.10g} {unit}, which looks like USD/MWh. If it is, use {other}.", **values)
+        raise InputError(
+            "{what} is {price:,.10g} {unit}, which looks like USD/MWh. If it is, use {other}.", **values
+        )
     if currency == "USD" and price > _DEAR_USD_MWH:
-        doubt = Phrase("{what} is {price:,.10g} {unit}, which looks like pesos. For COP/kWh, use {other}.", **values)
+        doubt = Phrase(
+            "{what} is {price:,.10g} {unit}, which looks like pesos. For COP/kWh, use {other}.", **values
+        )
         if price > _MOST_USD_MWH or run.currency != currency:
             raise InputError(doubt)
         return [doubt]

@@ -115,7 +115,14 @@ def replay(
     no_plants = replace(deal, contracts=tuple(replace(contract, firm_mw=0.0) for contract in deal.contracts))
     notes = [*deal.portfolio.notes, *deal.notes]
     if lacking := set(range(first, last + 1)) - set(deal.portfolio.years):
-        notes.append(Phrase("Left out, for lack of prices or of some plant's generation: {years}.", years=year_spans(lacking)))
+        notes.append(
+            Phrase(
+                "Left out, for lack of prices or of some plant's generation: {years}.",
+                years=year_spans(lacking),
+            )
+        )
     if scenario.stress.model_dump(exclude_defaults=True, exclude={"commitment", "commitment_exceeded"}):
         notes.append(Phrase("Stresses act on paths, and a replay draws none."))
-    return Replay(deal, deal.settle(deal.ledger(with_scarcity=True)), no_plants.settle(deal.ledger(built=False)), notes)
+    return Replay(
+        deal, deal.settle(deal.ledger(with_scarcity=True)), no_plants.settle(deal.ledger(built=False)), notes
+    )

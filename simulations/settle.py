@@ -76,14 +76,20 @@ def _settled(
     contract, product = Contract(name, offer.energy_mwh, offer.price, offer.firm_mw), rules.terms
     times, output = pd.DatetimeIndex(frame.index), frame[["generation_mwh"]].to_numpy(dtype=float)
     shares = None if offer.block_shares is None else np.array(offer.block_shares, dtype=float)[:, None]
-    if shares is not None and (len(shares) != len(rules.block_starts) or not np.isclose(shares.sum(), 1) or shares.min() < 0):
-        raise InputError("Give {count} block shares, none negative, that add up to 1.", count=len(rules.block_starts))
+    if shares is not None and (
+        len(shares) != len(rules.block_starts) or not np.isclose(shares.sum(), 1) or shares.min() < 0
+    ):
+        raise InputError(
+            "Give {count} block shares, none negative, that add up to 1.", count=len(rules.block_starts)
+        )
     if (shares is not None or offer.delivery) and not product.by_hour_block:
         raise InputError("Block shares and delivery hours apply only to the product pay-as-contracted.")
     if offer.delivery:
         if shares is not None:
             raise InputError("Give delivery hours or block shares, not both.")
-        contract = replace(contract, lots=(Lot(delivery_hours(offer.delivery), offer.energy_mwh, offer.price),))
+        contract = replace(
+            contract, lots=(Lot(delivery_hours(offer.delivery), offer.energy_mwh, offer.price),)
+        )
         rules = replace(rules, block_starts=block_starts([contract], rules.block_starts))
         shares = np.add.reduceat(share_by_hour(contract), rules.block_starts)[:, None]
     if product.by_hour_block:
@@ -91,7 +97,9 @@ def _settled(
     energy_mwh, study = np.array([offer.energy_mwh], dtype=float), None
     if offer.battery:
         if not product.fixed_share:
-            raise InputError("A battery serves a fixed delivery, and {product} has none.", product=product.label)
+            raise InputError(
+                "A battery serves a fixed delivery, and {product} has none.", product=product.label
+            )
         committed = committed_by_hour_mwh(times, product.fixed_share * energy_mwh, rules, shares)[:, 0]
         study = study_battery(name, offer.battery, times, output[:, 0], committed, offer.days_met)
         output = offer.battery.reshaped_mwh(output[:, 0], committed)[:, None]
@@ -127,7 +135,9 @@ def settle_file(
     other = "--money " + next(code for code in CURRENCIES if code != currency).lower()
     notes = check_currency(offer.price, currency, Money(currency), "--price", other)
     if offer.scarcity is not None and not (offer.firm_mw and 0 < offer.scarcity < 1e6):
-        raise InputError("--scarcity-price must be above zero, and needs --firm-mw: the capacity that is obliged.")
+        raise InputError(
+            "--scarcity-price must be above zero, and needs --firm-mw: the capacity that is obliged."
+        )
     folder = read_folder(data, options, names=("spot", "trm", "ppi", "ipp_colombia")) if data else None
     found = folder.series if folder else {}
     if data and not found:
@@ -147,7 +157,9 @@ def settle_file(
     exchange = Exchange.of(monthly, currency, base_year, price_month or stated)
     moves = terms.index != "none" or terms.currency != currency
     if price_month and not (moves and currency == "COP"):
-        raise InputError("--price-month dates a price in pesos that follows an index: add --money cop --index ipp.")
+        raise InputError(
+            "--price-month dates a price in pesos that follows an index: add --money cop --index ipp."
+        )
     notes += said
     if moves:
         notes.append(Phrase("The price is that of {month}.", month=exchange.month))
@@ -155,10 +167,16 @@ def settle_file(
         notes.append(_FROM_THE_BASELINE)
     if terms.currency != currency:
         notes.append(
-            Phrase("The price is read as {price:,.2f} {unit}, whatever the contract's currency.", price=offer.price, unit=unit)
+            Phrase(
+                "The price is read as {price:,.2f} {unit}, whatever the contract's currency.",
+                price=offer.price,
+                unit=unit,
+            )
         )
     index = own_index(terms.index_file, options)[0] if terms.index_file else None
-    prices = exchange.contract_prices(months, terms, index, ReliabilitySettings() if offer.firm_mw else None, False)
+    prices = exchange.contract_prices(
+        months, terms, index, ReliabilitySettings() if offer.firm_mw else None, False
+    )
     statement, battery = _settled(frame, path.stem, offer, terms.rules(delta), prices, exchange.money)
     notes += far_from_generation(statement.contracts[0], 8760 * frame["generation_mwh"].mean())
     settled = np.concatenate([frame.to_numpy().ravel(), np.ravel(prices.factor), np.ravel(prices.cxc)])
@@ -171,7 +189,9 @@ def _in_any_money(
     """The file's generation beside `spot`, or its own price, converted at each month's TRM where it must be."""
     notes = [Phrase("The spot price is the one in --data, not any in {file}.", file=path.name)] * bool(spot)
     own = read_file(path, options, names=("generation",) if spot else ("generation", "spot"))
-    plants, prices = ([series for series in own if series.name.startswith(name)] for name in ("generation", "spot"))
+    plants, prices = (
+        [series for series in own if series.name.startswith(name)] for name in ("generation", "spot")
+    )
     prices = [spot] if spot else prices
     if len(plants) != 1 or len(prices) != 1 or {plants[0].step, prices[0].step} != {"hour"}:
         raise DataError(
@@ -184,6 +204,9 @@ def _in_any_money(
     (generation, filled), (price, priced) = (complete(s, first, last, options) for s in (*plants, *prices))
     if (currency := prices[0].unit[:3]) != exchange.money.currency:
         price = price * exchange.rate(currency, price.index)
-        notes += [Phrase("The spot price is in {unit}, and is converted at each month's TRM.", unit=prices[0].unit), _FROM_THE_BASELINE]
+        notes += [
+            Phrase("The spot price is in {unit}, and is converted at each month's TRM.", unit=prices[0].unit),
+            _FROM_THE_BASELINE,
+        ]
     frame = pd.DataFrame({"generation_mwh": generation, exchange.money.key("spot", Kind.PRICE): price})
     return frame, [*notes, *plants[0].notes, *prices[0].notes, *filled, *priced]

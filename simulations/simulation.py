@@ -6,36 +6,38 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from auction import AuctionError
+from energia_base.money import Kind
 from energia_base.text import Phrase, Plural, joined
 from resources.files import ReadOptions
 from settlement import Statement
 from simulations.awards import award
-from simulations.deal import UNALLOCATED, Deal
-from simulations.plant_figures import plant_summary, technology_statistics
-from simulations.household import Household, household_of
 from simulations.batteries import BatteryStudy, study_battery
-from energia_base.money import Kind
-from simulations.scenario.schema import STUDY_SCENARIOS
+from simulations.deal import UNALLOCATED, Deal
 from simulations.history import far_from_generation, history_totals
+from simulations.household import Household, household_of
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, check_size, risks_of, run_monte_carlo
 from simulations.monte_carlo.trace import PathChoice, path_months
 from simulations.monte_carlo.workers import Compute
+from simulations.plant_figures import plant_summary, technology_statistics
 from simulations.portfolio import (
     Portfolio,
     build_portfolio,
     load_portfolio,
 )
 from simulations.scenario.load import load_scenario, with_settings
-from simulations.scenario.schema import Scenario
+from simulations.scenario.schema import STUDY_SCENARIOS, Scenario
+from simulations.scenario.tables.contract import MAX_GUARANTEE_MONTHS
 
-STUDY_DELTAS_USD_MWH = (0.0, 0.5, 1.0, 3.0)
+# The study's grid. Its deltas in pesos are the same ones, roughly, at today's rate.
+DELTAS = {"USD": (0.0, 0.5, 1.0, 3.0), "COP": (0.0, 2.0, 4.0, 12.0)}
 STUDY_GUARANTEES_MONTHS = (0.0, 1.0, 2.0, 3.0)
 GRID_PATHS = 10_000
 FEW_YEARS = 8
@@ -59,7 +61,9 @@ class Simulation:
     def constant_totals(self) -> pd.DataFrame:
         """History's totals in the run's constant money. A year is deflated by the mean of its months' index."""
         months = self.deal.portfolio.months
-        return history_totals(self.history, pd.Series(self.deal.exchange.deflator(months)).groupby(months.year).mean())
+        return history_totals(
+            self.history, pd.Series(self.deal.exchange.deflator(months)).groupby(months.year).mean()
+        )
 
     @cached_property
     def spot_by_year(self) -> pd.DataFrame:
@@ -68,8 +72,13 @@ class Simulation:
         hours = 24 * months.days_in_month.to_numpy()
         sums = np.add.reduceat(deal.spot, hours.cumsum() - hours)
         means = {"spot": sums, "constant_spot": sums / deal.exchange.deflator(months)}
-        means = {name: values.reshape(-1, 12).sum(axis=1) / hours.reshape(-1, 12).sum(axis=1) for name, values in means.items()}
-        return pd.DataFrame({"year": deal.portfolio.years} | deal.money.columns(means, dict.fromkeys(means, Kind.PRICE)))
+        means = {
+            name: values.reshape(-1, 12).sum(axis=1) / hours.reshape(-1, 12).sum(axis=1)
+            for name, values in means.items()
+        }
+        return pd.DataFrame(
+            {"year": deal.portfolio.years} | deal.money.columns(means, dict.fromkeys(means, Kind.PRICE))
+        )
 
     @cached_property
     def household(self) -> Household | None:
@@ -79,7 +88,14 @@ class Simulation:
     def batteries(self) -> list[BatteryStudy]:
         deal, wanted = self.deal, self.deal.scenario.contract.days_met
         return [
-            study_battery(deal.contracts[i].name, battery, deal.times, deal.output_mwh[:, i], deal.committed_mwh[:, i], wanted)
+            study_battery(
+                deal.contracts[i].name,
+                battery,
+                deal.times,
+                deal.output_mwh[:, i],
+                deal.committed_mwh[:, i],
+                wanted,
+            )
             for i, battery in deal.batteries.items()
         ]
 
@@ -104,7 +120,9 @@ class Simulation:
     def hourly(self) -> pd.DataFrame:
         """The hourly ledger: a row per contract and hour."""
         ledger = self.history.hourly()
-        ledger.insert(2, self.deal.money.key("spot", Kind.PRICE), np.tile(self.deal.spot, len(self.deal.contracts)))
+        ledger.insert(
+            2, self.deal.money.key("spot", Kind.PRICE), np.tile(self.deal.spot, len(self.deal.contracts))
+        )
         return ledger
 
     @property
@@ -120,10 +138,18 @@ class Simulation:
 
 def warnings_of(deal: Deal) -> list[Phrase]:
     """What the reader must know about this run's data and settings."""
-    notes, years, stress = [*deal.portfolio.notes, *deal.notes], len(deal.portfolio.years), deal.scenario.stress
+    notes, years, stress = (
+        [*deal.portfolio.notes, *deal.notes],
+        len(deal.portfolio.years),
+        deal.scenario.stress,
+    )
     if years < FEW_YEARS:
         notes.append(
-            Plural("Paths are drawn from only {n} year: they understate the risk.", "Paths are drawn from only {n} years: they understate the risk.", n=years)
+            Plural(
+                "Paths are drawn from only {n} year: they understate the risk.",
+                "Paths are drawn from only {n} years: they understate the risk.",
+                n=years,
+            )
         )
     if UNALLOCATED in deal.buyer_shares:
         notes.append(
@@ -135,18 +161,29 @@ def warnings_of(deal: Deal) -> list[Phrase]:
     if stress.commitment_exceeded is not None and any(plant.energy_mwh for plant in deal.portfolio.plants):
         notes.append(Phrase("commitment_exceeded replaces the energy_mwh that plants state."))
     if deal.batteries and (stress.degradation or stress.outage_probability or stress.delays):
-        notes.append(Phrase("A stress scales what a plant and its battery deliver together, which only approximates it."))
+        notes.append(
+            Phrase(
+                "A stress scales what a plant and its battery deliver together, which only approximates it."
+            )
+        )
     if stress.commitment_exceeded is not None:
         for plant in deal.plants:
-            if len(set(deal.portfolio.annual_mwh[plant.name].index) - deal.portfolio.typical_years) < FEW_YEARS:
+            if (
+                len(set(deal.portfolio.annual_mwh[plant.name].index) - deal.portfolio.typical_years)
+                < FEW_YEARS
+            ):
                 notes.append(
-                    Phrase("{plant} has too few real years for commitment_exceeded to mean much.", plant=plant.name)
+                    Phrase(
+                        "{plant} has too few real years for commitment_exceeded to mean much.",
+                        plant=plant.name,
+                    )
                 )
     if converted := [p.name for p in deal.plants if p.in_pesos != (deal.money.currency == "COP")]:
         currency = "USD" if deal.money.currency == "COP" else "COP"
         notes.append(
             Phrase(
-                "Bids in {currency} follow that currency's index to {month}, and are converted at that month's TRM: {plants}.",
+                "Bids in {currency} follow that currency's index to {month}, "
+                "and are converted at that month's TRM: {plants}.",
                 currency=currency,
                 month=deal.money.month,
                 plants=joined(converted[:8]),
@@ -202,20 +239,41 @@ def built_in_name(scenario: Scenario) -> str | None:
     return scenario.name if (original.plants, original.buyers) == (scenario.plants, scenario.buyers) else None
 
 
+def deltas_around(scenarios: Sequence[Scenario]) -> list[float]:
+    """The study's deltas and the scenarios' own."""
+    own = {getattr(scenario.auction, scenario.run_money.key("delta", Kind.PRICE)) for scenario in scenarios}
+    return sorted(
+        {*(delta for scenario in scenarios for delta in DELTAS[scenario.money.currency]), *own} - {None}
+    )
+
+
+def guarantees_around(scenarios: Sequence[Scenario], enough: Sequence[float | None] = ()) -> list[float]:
+    """The study's guarantees and the scenarios' own, then whole months up to the largest of `enough`."""
+    months = {*STUDY_GUARANTEES_MONTHS, *(scenario.contract.guarantee_months for scenario in scenarios)}
+    last, most = (
+        max(STUDY_GUARANTEES_MONTHS),
+        min(ceil(max((need or 0 for need in enough), default=0)), MAX_GUARANTEE_MONTHS),
+    )
+    if most > last:
+        months |= {float(most), float(ceil((last + most) / 2))}
+    return sorted(months)
+
+
 def neighbours(
     result: Simulation, compute: Compute | None = None, progress: Progress | None = None
 ) -> dict[tuple[str, float | None, float], Simulation]:
     """The run and the study's grid around it, by (scenario, delta, guarantee). A delta of None is the clock's."""
     own, portfolio = result.deal.scenario, result.deal.portfolio
-    own_key = (own.name, own.auction.delta_usd_mwh, own.contract.guarantee_months)
+    clock = result.deal.auctions.clock
+    own_key = (own.name, clock.delta if clock.delta_imposed else None, own.contract.guarantee_months)
     own = with_settings(own, {"monte_carlo.paths": min(own.monte_carlo.paths, GRID_PATHS)})
-    deltas = [None] if own_key[1] is None else []
-    deltas_usd_mwh = [*deltas, *sorted({*STUDY_DELTAS_USD_MWH, own_key[1] or 0.0})]
+    deltas = [*[None] * (own_key[1] is None), *sorted({*deltas_around([own]), own_key[1] or 0.0})]
+    guarantees = guarantees_around([own], [result.risk.total.smallest_guarantee_months])
     deals = {}
     for scenario, plants in _siblings(own, portfolio):
-        for delta in deltas_usd_mwh:
-            for months in sorted({*STUDY_GUARANTEES_MONTHS, own_key[2]}):
-                settings = {"auction.delta_usd_mwh": delta, "contract.guarantee_months": months}
+        for delta in deltas:
+            for months in guarantees:
+                settings = {"auction.delta": delta, "contract.guarantee_months": months}
                 deals[scenario.name, delta, months] = award(with_settings(scenario, settings), plants)
     grid, ledgers = {}, {}
     for (key, deal), risk in zip(

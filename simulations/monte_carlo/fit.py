@@ -39,7 +39,9 @@ def hours_key(deal: Deal) -> tuple[object, ...]:
         scenario.stress.midday_dip,
         rules.block_starts,
         rules.firm_energy and 1 + bool(rules.terms.output_share),
-        (rules.spread, rules.product, deal.energy_mwh.tobytes(), deal.block_shares.tobytes()) if deal.batteries else None,
+        (rules.spread, rules.product, deal.energy_mwh.tobytes(), deal.block_shares.tobytes())
+        if deal.batteries
+        else None,
     )
 
 
@@ -70,7 +72,9 @@ class Fitted:
         if settings.sampling == "runs":
             fitted = Line.fitted(self.time[rows], self.price[rows], self.time[-1])
             if len(set(years)) == 1 < len(self.time) // 12:
-                fitted = replace(fitted, slope=0.0)  # one year's slope is its seasons, and must not reach others
+                fitted = replace(
+                    fitted, slope=0.0
+                )  # one year's slope is its seasons, and must not reach others
             line, run_months = fitted.at(self.time), settings.run_months
             level = outlook.MODELS[settings.outlook].level(fitted)
             level = replace(level, model=settings.outlook, persistence=settings.level_persistence)
@@ -138,7 +142,9 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
         by_hour_of_day = np.add.reduceat(spot.reshape(-1, 24), starts // 24)
         ordered = None
         if rules.firm_energy:
-            in_block = (rules.block_of_hour == np.arange(len(rules.block_starts))[:, None]) / rules.block_hours[:, None]
+            in_block = (
+                rules.block_of_hour == np.arange(len(rules.block_starts))[:, None]
+            ) / rules.block_hours[:, None]
             weights = [np.tile(in_block, len(spot) // 24), *[output] * bool(rules.terms.output_share)]
             ordered = SortedMonths.of(spot, starts, np.vstack(weights))
         by_block = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
@@ -148,7 +154,10 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
 
     lowered, shape = priced(spot)
     cere = (deal.exchange.current("cere", months) / deflator)[:, None]
-    generation, later = monthly(output), dict.fromkeys(("rows", "chain", "level", "yearly_means", "shocks", "years", "seed"))
+    generation, later = (
+        monthly(output),
+        dict.fromkeys(("rows", "chain", "level", "yearly_means", "shocks", "years", "seed")),
+    )
     world = World(
         plants=tuple(plant.name for plant in deal.plants),
         generation_mwh=generation,
@@ -156,7 +165,9 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
         days=days[:, None],
         block_shares=rules.flat_shares[:, 0],
         spot=lowered,
-        unlowered=None if deal.scenario.history.spot_model == "observed" else priced(deal.observed_spot / by_hour)[0],
+        unlowered=None
+        if deal.scenario.history.spot_model == "observed"
+        else priced(deal.observed_spot / by_hour)[0],
         cere=Priced(generation * cere, np.tile(cere * days[:, None], len(rules.block_starts))),
         line=line,
         price_by_hour=tuple(shape.tolist()),
@@ -169,7 +180,10 @@ def _with_future_days(deal: Deal, spot: Array, starts: NDArray[np.intp], level: 
     settings, dip = deal.scenario.monte_carlo, deal.scenario.stress.midday_dip
     recent = outlook.day_shape(spot[starts[-min(settings.recent_months, len(starts))] :])
     return outlook.reshaped(
-        spot, starts, level, lambda own: outlook.with_midday_dip(recent if settings.day_shape == "recent" else own, dip)
+        spot,
+        starts,
+        level,
+        lambda own: outlook.with_midday_dip(recent if settings.day_shape == "recent" else own, dip),
     )
 
 
@@ -202,7 +216,9 @@ def _tilts(deal: Deal, world: World, oni: Array) -> tuple[Tilt, ...]:
         inflow = deal.portfolio.inputs.monthly["inflow_anomaly"].reindex(deal.portfolio.months).to_numpy()
         tilts.append(Tilt(Phrase("dry months"), _lowest(inflow), stress.dry_months))
     if stress.low_wind != 1:
-        wind = (world.generation_mwh @ [plant.technology == "wind" for plant in deal.plants]) / world.days[:, 0]
+        wind = (world.generation_mwh @ [plant.technology == "wind" for plant in deal.plants]) / world.days[
+            :, 0
+        ]
         usual = np.tile(wind.reshape(-1, 12).mean(axis=0), len(wind) // 12)
         tilts.append(Tilt(Phrase("months of low wind"), _lowest(wind - usual), stress.low_wind))
     return tuple(tilts)

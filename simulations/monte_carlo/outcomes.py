@@ -81,7 +81,9 @@ def demand(settled: Settled, delta: float) -> Outcomes:
     }
     if flat := settled.terms.contract_price:
         # Ordinary contracts have a flat price, so the hours delivered take spot's shape.
-        outcomes["premium_over_contracts"] = (bills.paid - flat * bills.replaced / spot).mean(axis=1) / load_mwh
+        outcomes["premium_over_contracts"] = (bills.paid - flat * bills.replaced / spot).mean(
+            axis=1
+        ) / load_mwh
     return outcomes
 
 

@@ -38,7 +38,9 @@ class Level:
         """Levels by (year, path), from standard normal noise of that shape."""
         steady = noise.copy()
         for year in range(1, len(noise)):
-            steady[year] = self.persistence * steady[year - 1] + np.sqrt(1 - self.persistence**2) * noise[year]
+            steady[year] = (
+                self.persistence * steady[year - 1] + np.sqrt(1 - self.persistence**2) * noise[year]
+            )
         years = np.arange(len(noise))[:, None] + 0.5
         walk = self.walk_sd * noise.cumsum(axis=0) if self.walk_sd else 0.0
         return self.centre * np.exp(self.log_sd * steady + walk + self.drift * years)
@@ -128,4 +130,6 @@ def reshaped(
     own = [day_shape(year) for year in np.split(spot, month_starts[12::12])]
     change = np.repeat([shape(each) - each for each in own], 12, axis=0) * level[:, None]
     moved = np.maximum(spot + np.repeat(change, hours // 24, axis=0).ravel(), _FLOOR * spot)
-    return moved * np.repeat(np.add.reduceat(spot, month_starts) / np.add.reduceat(moved, month_starts), hours)
+    return moved * np.repeat(
+        np.add.reduceat(spot, month_starts) / np.add.reduceat(moved, month_starts), hours
+    )

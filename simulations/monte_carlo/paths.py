@@ -58,7 +58,9 @@ def _without_outages(world: World, block: int, built: Flags | None) -> Flags | N
         random = generator(world.seed, Stream.OUTAGES, block, crc32(name.encode()))
         chance = random.random((world.years, BLOCK_PATHS, 2))
         year, path = np.nonzero(chance[..., 0] < shocks.outage_probability)
-        month = (12 * year + (12 * chance[year, path, 1]).astype(int))[:, None] + np.arange(shocks.outage_months)
+        month = (12 * year + (12 * chance[year, path, 1]).astype(int))[:, None] + np.arange(
+            shocks.outage_months
+        )
         running[np.minimum(month, months - 1), path[:, None], place] = False
     return running
 
@@ -88,7 +90,14 @@ class Paths:
             for flags in (self.built, self.running)
         )
         level = np.repeat(self.level[:, path], 12)[:, None]
-        return Paths(self.world, self.months[..., path].reshape(-1, 1, 1), level, np.repeat(self.output, 12), built, running)
+        return Paths(
+            self.world,
+            self.months[..., path].reshape(-1, 1, 1),
+            level,
+            np.repeat(self.output, 12),
+            built,
+            running,
+        )
 
     def total(self, values: Array, *weights: Array | Flags | None) -> Array:
         """Each year's sum of the rows that it drew. Weights are (year, month, path, column or 1)."""
@@ -138,8 +147,12 @@ class Paths:
         world = self.world
         if world.unlowered is None or (self.running is None and self.output.min() == 1):
             return [(world.spot, None)]
-        shares = (world.generation_mwh / np.maximum(world.generation_mwh.sum(axis=1, keepdims=True), 1e-9))[self.months]
-        lost = (shares * (1 - self.output[:, None, None, None] * (True if self.running is None else self.running)))
+        shares = (world.generation_mwh / np.maximum(world.generation_mwh.sum(axis=1, keepdims=True), 1e-9))[
+            self.months
+        ]
+        lost = shares * (
+            1 - self.output[:, None, None, None] * (True if self.running is None else self.running)
+        )
         lost = lost.sum(axis=-1, keepdims=True)
         return [(world.spot, 1 - lost), (world.unlowered, lost)]
 
@@ -167,13 +180,17 @@ class Paths:
     def _sums(self, on_output: Array, by_block: Array, by_block_and_month: Array) -> YearSums:
         months = self.months.shape[1]
         value = on_output * self.output[:, None]
-        return YearSums(self.generation_mwh, value, by_block / self.days, by_block_and_month / months, 24 * self.days)
+        return YearSums(
+            self.generation_mwh, value, by_block / self.days, by_block_and_month / months, 24 * self.days
+        )
 
     def excess(self, scarcity: float) -> tuple[YearSums, Array]:
         """The sums at max(spot - scarcity price, 0); and its sum over the hours since each plant was built."""
         world, (years, months, paths) = self.world, self.months.shape
         plants, blocks = len(world.plants), len(world.block_shares)
-        on_output, by_block, by_month, since_built = (np.zeros((n, years * paths)) for n in (plants, blocks, blocks, plants))
+        on_output, by_block, by_month, since_built = (
+            np.zeros((n, years * paths)) for n in (plants, blocks, blocks, plants)
+        )
         level = (self.level[:, None] / world.line.take(self.months)).ravel()
         for price, weight in self._prices:
             assert price.sorted is not None
@@ -181,13 +198,21 @@ class Paths:
             sums = sums if weight is None else sums * weight.take(places)
             cell = places // (months * paths) * paths + places % paths
 
-            def add(totals: Array, rows: Array, flags: Flags | None = None, cell: Array = cell, at: Array = places) -> None:
+            def add(
+                totals: Array, rows: Array, flags: Flags | None = None, cell: Array = cell, at: Array = places
+            ) -> None:
                 rows = rows if flags is None else rows * flags.reshape(-1, plants)[at].T
-                totals[: len(totals) if len(rows) == 1 else len(rows)] += [np.bincount(cell, row, years * paths) for row in rows]
+                totals[: len(totals) if len(rows) == 1 else len(rows)] += [
+                    np.bincount(cell, row, years * paths) for row in rows
+                ]
 
             add(by_block, sums[:blocks])
             add(by_month, sums[:blocks] / world.days.take(self.months.take(places)))
-            add(since_built, 24 * (world.block_shares[:, None] * sums[:blocks]).sum(axis=0, keepdims=True), self.built)
+            add(
+                since_built,
+                24 * (world.block_shares[:, None] * sums[:blocks]).sum(axis=0, keepdims=True),
+                self.built,
+            )
             if len(sums) > blocks:
                 add(on_output, sums[blocks:], self.running)
         on_output, by_block, by_month, since_built = (

@@ -174,7 +174,12 @@ def _mean_and_error(values: NDArray[Any]) -> tuple[float, float | None]:
 
 
 _DECLARED = declared(Finance) | declared(ContractRisk) | declared(Risk)
-_EVENTS = {"ended_years": "ended", "drawn_years": "drawn", "exhausted_years": "exhausted", "extra_charge_years": "extra_charge"}
+_EVENTS = {
+    "ended_years": "ended",
+    "drawn_years": "drawn",
+    "exhausted_years": "exhausted",
+    "extra_charge_years": "extra_charge",
+}
 _SIZED = {
     "guarantee_needed": ("smallest_guarantee_months", "smallest_guarantee_by_tolerance"),
     "delta_needed": ("smallest_delta", "smallest_delta_by_tolerance"),

@@ -14,7 +14,15 @@ from energia_base.errors import InputError
 from simulations.deal import Deal
 from simulations.monte_carlo.financial import costs_of, finance
 from simulations.monte_carlo.fit import fit_world, world_key
-from simulations.monte_carlo.outcomes import Group, Outcomes, demand, evaluate_block, generators, guarantee, net_price
+from simulations.monte_carlo.outcomes import (
+    Group,
+    Outcomes,
+    demand,
+    evaluate_block,
+    generators,
+    guarantee,
+    net_price,
+)
 from simulations.monte_carlo.paths import BLOCK_PATHS
 from simulations.monte_carlo.risk import Risk, assemble, summarise
 from simulations.monte_carlo.terms import terms_of

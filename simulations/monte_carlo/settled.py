@@ -125,7 +125,9 @@ class Settled:
         if delta not in self._bills:
             close, fund = self.close, run_fund(self.close, delta, self.collected)
             cere = close.delivered_mwh * self.paths.cere if self.terms.scarcity is None else self.trades.cere
-            paid = (close.value + close.premium(delta) + cere * close.in_force).sum(axis=2) + fund.extra_charge
+            paid = (close.value + close.premium(delta) + cere * close.in_force).sum(
+                axis=2
+            ) + fund.extra_charge
             replaced = (self.trades.delivered * close.in_force).sum(axis=2)
             saved = self.trust_change(delta).sum(axis=2) + fund.extra_charge
             self._bills[delta] = Bills(fund, paid, replaced, saved)

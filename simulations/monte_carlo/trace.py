@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from energia_base.errors import InputError
 from energia_base.money import Kind
-from energia_base.errors import InputError
-from energia_base.money import Kind
 from settlement.ledger import paid_within_year_mwh
 from settlement.statement import KINDS
 from simulations.deal import Deal
@@ -91,7 +89,11 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
 
     days = of_month(months.days)
     share = days / days.sum(axis=1, keepdims=True) if rules.spread == "hours" else np.full_like(days, 1 / 12)
-    committed, generation, in_force = settled.energy_mwh * share, of_month(months.generation_mwh), of_year(close.in_force)
+    committed, generation, in_force = (
+        settled.energy_mwh * share,
+        of_month(months.generation_mwh),
+        of_year(close.in_force),
+    )
     trades = trades_of(months, terms, committed.reshape(1, -1, shape[2]))
     delivered = rules.terms.delivered(generation, committed) * in_force
     paid = np.array([paid_within_year_mwh(*year, rules) for year in zip(generation, delivered, strict=True)])
@@ -108,5 +110,7 @@ def path_months(deal: Deal, number: int) -> pd.DataFrame:
         "payment": paid * settled.price * of_year(close.price_factor),
         "spot_balance": np.where(in_force, of_month(trades.balance), of_month(trades.sold)),
     } | {name: of_year(values) * december for name, values in yearly.items()}
-    table = {name: np.broadcast_to(values, shape).transpose(2, 0, 1).ravel() for name, values in columns.items()}
+    table = {
+        name: np.broadcast_to(values, shape).transpose(2, 0, 1).ravel() for name, values in columns.items()
+    }
     return pd.DataFrame(deal.money.columns(table, _KINDS)).astype({"case": "Int64"})

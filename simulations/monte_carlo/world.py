@@ -37,7 +37,9 @@ class Priced(NamedTuple):
     on_output: Array  # each plant's generation x price
     by_block: Array  # each block's mean price x the month's days
     on_shortfall: Array | None = None  # the delivery that each plant and its battery miss x price
-    sorted: SortedMonths | None = None  # weighted by each block's share of an hour, then by any plants' output
+    sorted: SortedMonths | None = (
+        None  # weighted by each block's share of an hour, then by any plants' output
+    )
 
 
 @dataclass(frozen=True)

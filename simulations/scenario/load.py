@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from energia_base.errors import InputError
+from energia_base.money import CURRENCIES, Money
 from energia_base.saving import protect
 from energia_base.settings import table_settings
 from simulations.scenario.schema import STUDY_SCENARIOS, Scenario
 from simulations.scenario.tables.contract import INDEX_OF
-from energia_base.money import CURRENCIES, Money
 from simulations.scenario.toml_files import read_toml, validated
 
-BUILT_IN = (*STUDY_SCENARIOS, "hoy", "subasta-2019", "subasta-2026")
+BUILT_IN = STUDY_SCENARIOS
+NAMES = (*STUDY_SCENARIOS, "hoy", "subasta-2019", "subasta-2026")
 _FILE_KEYS = ("generation_file", "weather_file", "index_file", "power_curve")
 
 
@@ -35,7 +36,9 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
     currency = str(settings.get("money.currency", scenario.money.currency)).upper()
     if currency != scenario.money.currency and currency in CURRENCIES:
         _follow_the_money(keys["contract"], scenario.money.currency, currency)
-        scenario = scenario.model_copy(update={"money": scenario.money.model_copy(update={"currency": currency})})
+        scenario = scenario.model_copy(
+            update={"money": scenario.money.model_copy(update={"currency": currency})}
+        )
     for dotted, value in settings.items():
         table, _, key = key_of(dotted, scenario).partition(".")
         if not key or not isinstance(keys.get(table), dict):
@@ -74,13 +77,13 @@ def _follow_the_money(contract: dict[str, Any], before: str, after: str) -> None
 
 
 def _find(name: str, folder: Path) -> Path:
-    if name.lower() in BUILT_IN:
+    if name.lower() in NAMES:
         return Path(__file__).parent / "built_in" / f"{name.lower()}.toml"
     if not (folder / name).is_file():
         raise InputError(
             "Unknown scenario '{name}'. Choose {built_in}, or an existing FILE.toml.",
             name=name,
-            built_in=", ".join(BUILT_IN),
+            built_in=", ".join(NAMES),
         )
     return folder / name
 
@@ -96,7 +99,9 @@ def _keys(path: Path, extending: tuple[Path, ...]) -> dict[str, Any]:
     if isinstance(own.get("contract"), dict) and "index" in own["contract"]:
         keys.get("contract", {}).pop("index_file", None)
     if isinstance(own.get("money"), dict) and "contract" in keys:
-        before, after = (str(each.get("money", {}).get("currency", "USD")).upper() for each in (keys, keys | own))
+        before, after = (
+            str(each.get("money", {}).get("currency", "USD")).upper() for each in (keys, keys | own)
+        )
         if after in CURRENCIES:
             _follow_the_money(keys["contract"], before, after)
     for name, value in own.items():

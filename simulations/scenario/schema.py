@@ -9,14 +9,18 @@ from pydantic import model_validator
 
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Money
-from energia_base.settings import table_settings
+from energia_base.settings import Name, Settings, setting, table_settings
 from simulations.monte_carlo.outlook import TODAY
-from simulations.scenario.tables.money import Evidence, HouseholdSettings, MoneySettings
-from energia_base.settings import Name, Settings, setting
 from simulations.scenario.tables.auction import AuctionSettings
-from simulations.scenario.tables.contract import INDEX_OF, STUDY_BASE_YEAR, ContractSettings, ReliabilitySettings
+from simulations.scenario.tables.contract import (
+    INDEX_OF,
+    STUDY_BASE_YEAR,
+    ContractSettings,
+    ReliabilitySettings,
+)
 from simulations.scenario.tables.field import FieldSettings
 from simulations.scenario.tables.finance import FinanceSettings
+from simulations.scenario.tables.money import Evidence, HouseholdSettings, MoneySettings
 from simulations.scenario.tables.parties import Buyer, Plant
 from simulations.scenario.tables.paths import HistorySettings, MonteCarloSettings
 from simulations.scenario.tables.stress import StressSettings
@@ -101,7 +105,9 @@ class Scenario(Settings):
         plants, buyers = [plant.name for plant in self.plants], [buyer.name for buyer in self.buyers]
         if not any(plant.capacity_mw for plant in self.plants):
             raise InputError("the scenario needs a plant with some capacity.")
-        stressed = [name for name in (*self.stress.late_plants, *self.stress.never_built) if not self.named((name,))]
+        stressed = [
+            name for name in (*self.stress.late_plants, *self.stress.never_built) if not self.named((name,))
+        ]
         for names, used in ((plants, stressed), (buyers, [self.stress.default_buyer])):
             for name, count in Counter(names).items():
                 if count > 1:
@@ -115,7 +121,9 @@ class Scenario(Settings):
                     )
         if self.stress.default_from_year > self.contract.term_years:
             raise InputError("stress.default_from_year counts contract years, and is past the term.")
-        levels = self.monte_carlo.model_dump(include={"level_usd_mwh", "level_cop_kwh", "level_log_sd"}, exclude_none=True)
+        levels = self.monte_carlo.model_dump(
+            include={"level_usd_mwh", "level_cop_kwh", "level_log_sd"}, exclude_none=True
+        )
         if levels and self.monte_carlo.sampling == "years":
             raise InputError(
                 'sampling = "years" keeps history\'s prices, so {key} does not apply.', key=next(iter(levels))

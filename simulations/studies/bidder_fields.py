@@ -20,10 +20,11 @@ from settlement.close import IncomeCurve
 from settlement.finance.appraisal import appraise
 from settlement.rules import Array
 from simulations.awards import Deal, demand_steps
-from simulations.monte_carlo.fit import design_of, financing_of
-from simulations.monte_carlo.paths import Stream, generator
+from simulations.monte_carlo.financial import financing_of
 from simulations.monte_carlo.risk import Spread, spread
 from simulations.monte_carlo.run import Progress
+from simulations.monte_carlo.terms import terms_of
+from simulations.monte_carlo.world import Stream, generator
 
 TARGET_MULTIPLES = (0.5, 1.0, 1.5)
 RESERVE_MULTIPLES = (0.7, 0.85, 1.0)
@@ -56,7 +57,7 @@ def clear_fields(deal: Deal, progress: Progress | None = None) -> Fields:
     reserve = (
         settings.reserve_price_usd_mwh or scenario.auction.reserve_price_usd_mwh or max([*prices, 0]) + 1
     )
-    steps, cere = demand_steps(scenario), deal.auctions.cere_usd_mwh
+    steps, cere = demand_steps(scenario, deal.exchange), deal.auctions.cere_usd_mwh
     cells = [(a * target, b * reserve) for a in TARGET_MULTIPLES for b in RESERVE_MULTIPLES]
     grid, distribution, example = [], {}, None
     for number, cell in enumerate(cells, 1):
@@ -117,7 +118,7 @@ def draw_fields(deal: Deal) -> list[list[Bid]]:
             yield_mwh_mw,
             dearness * np.where(wind, costs.wind_capex_usd_kw, costs.solar_capex_usd_kw),
             dearness * np.where(wind, costs.wind_opex_usd_kw_year, costs.solar_opex_usd_kw_year),
-            firm_share * _HOURS_A_YEAR * design_of(deal).terms.cxc_usd_mwh,
+            firm_share * _HOURS_A_YEAR * terms_of(deal).cxc,
         ]
     )
     chunks = np.array_split(per_mw, 1 + len(wind) // 10_000, axis=1)

@@ -7,7 +7,7 @@ import pytest
 
 from auction import AuctionError, Contract
 from settlement import Prices, Rules, Statement, hourly_ledger
-from settlement.indexation import index_factors, peso_factors
+from settlement.indexation import index_factors
 from settlement.rules import PRODUCTS
 
 HOURS = pd.date_range("2011-01-01", "2013-12-31 23:00", freq="h")
@@ -157,13 +157,10 @@ def test_buyers_are_billed_their_share_with_extra_charges_in_december():
     assert bills["bill_cop"].iloc[-1] == pytest.approx(0.25 * (744 * 60 + extra) * 2000)
 
 
-def test_indexation_uses_november_and_pesos_lose_value_with_the_rate():
+def test_indexation_uses_november():
     months = pd.date_range("1999-01-01", periods=36, freq="MS")
     assert index_factors(pd.Series(np.arange(1.0, 37), months), [2000, 2001], 1999) == pytest.approx(
         [23 / 11, 35 / 11]
     )
-    assert peso_factors(
-        pd.Series([2000.0] * 18 + [4000.0] * 18, months), [2000, 2001], 1999
-    ) == pytest.approx([0.75, 0.5])
     with pytest.raises(AuctionError, match="no value for 2002-11"):
         index_factors(pd.Series(1.0, months), [2002], 1999)

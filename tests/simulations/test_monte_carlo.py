@@ -7,11 +7,12 @@ import pytest
 from energia_base.errors import InputError
 from settlement import Prices, Statement, hourly_ledger
 from settlement.rules import PRODUCTS
-from simulations.monte_carlo.fit import design_of, fit_world
-from simulations.monte_carlo.outcomes import Settled
-from simulations.monte_carlo.paths import Paths
+from simulations.monte_carlo.fit import fit_world
+from simulations.monte_carlo.paths import draw_paths
 from simulations.monte_carlo.risk import smallest_enough, spread
 from simulations.monte_carlo.run import risks_of, run_monte_carlo
+from simulations.monte_carlo.settled import Settled
+from simulations.monte_carlo.terms import terms_of
 from simulations.monte_carlo.trace import PathChoice
 from simulations.monte_carlo.workers import Compute
 from simulations.simulation import simulate_deal
@@ -40,7 +41,7 @@ def log_detrended_price(deal):
 
 def test_paths_keep_historys_energy_and_its_link_with_price(deal_of):
     deal = deal_of()
-    paths = Paths(fit_world(deal), 0)
+    paths = draw_paths(fit_world(deal), 0)
     history = deal.portfolio.generation_mwh.resample("YS").sum().to_numpy()
     drawn = paths.sums.generation_mwh
     assert drawn.mean(axis=(0, 1)) == pytest.approx(history.mean(axis=0), rel=0.01)
@@ -54,7 +55,7 @@ def test_paths_keep_historys_energy_and_its_link_with_price(deal_of):
 
 def test_runs_keep_the_calendar_last_24_months_and_jump_to_a_similar_oni(deal_of):
     deal = deal_of()
-    months = Paths(fit_world(deal), 0).months
+    months = draw_paths(fit_world(deal), 0).months
     assert (months % 12 == np.arange(12)[:, None]).all()
     assert 0.25 < (np.ptp(months // 12, axis=1) > 0).mean() < 0.5  # years that never happened
     months = months.reshape(240, -1)
@@ -69,7 +70,7 @@ def test_runs_keep_the_calendar_last_24_months_and_jump_to_a_similar_oni(deal_of
 def test_the_level_is_a_stationary_ar1_with_the_fitted_lines_moments(deal_of):
     deal = deal_of()
     world, line = fit_world(deal), log_detrended_price(deal)[1]
-    level = np.log(np.vstack([Paths(world, block).level[..., 0] for block in range(5)]))
+    level = np.log(np.vstack([draw_paths(world, block).level.T for block in range(5)]))
     assert level.mean(axis=0) == pytest.approx([line.mean()] * 20, abs=0.03)
     assert level.std(axis=0) == pytest.approx([line.std()] * 20, rel=0.05)
     assert np.corrcoef(level[:, 1:].ravel(), level[:, :-1].ravel())[0, 1] == pytest.approx(0.9, abs=0.01)
@@ -94,7 +95,7 @@ def test_a_path_from_sums_equals_settling_its_hours(deal_of, product, spread_ove
     deal = deal_of(
         {"contract.product": product, "contract.spread": spread_over, "contract.rulebook": "proposal"}
     )
-    paths, terms = Paths(fit_world(deal), 0), design_of(deal).terms
+    paths, terms = draw_paths(fit_world(deal), 0), terms_of(deal)
     close, line = Settled(paths, terms).close, log_detrended_price(deal)[1]
     month_of_hour = (12 * (deal.times.year - 2000) + deal.times.month - 1).to_numpy()
     ppi = deal.portfolio.inputs.monthly["ppi"]
@@ -103,7 +104,7 @@ def test_a_path_from_sums_equals_settling_its_hours(deal_of, product, spread_ove
     for year in range(0, 20, 3):
         at = np.concatenate([np.flatnonzero(month_of_hour == month) for month in paths.months[year, :, 17]])
         times = pd.date_range("2004" if len(at) == 8784 else "2005", periods=len(at), freq="h")
-        spot = detrended[at] * paths.level[17, year]
+        spot = detrended[at] * paths.level[year, 17]
         ledger = hourly_ledger(
             times, deal.generation_mwh[at], spot, deal.energy_mwh, deal.rules, block_shares=deal.block_shares
         )
@@ -211,10 +212,14 @@ def test_each_stress_moves_results_the_way_it_must(risk_of, base, setting, value
 def test_stresses_have_the_size_that_was_asked_for(deal_of, risk_of):
     deal = deal_of({"stress.el_nino": 2})
     el_nino = deal.portfolio.inputs.monthly["oni"]["2000":"2015"].to_numpy() >= 0.5
-    assert el_nino[Paths(fit_world(deal), 0).months].mean() == pytest.approx(2 * el_nino.mean(), abs=0.015)
-    late = Paths(fit_world(deal_of({"stress.late_months": 18, "stress.late_plants": ["6 Guajira wind"]})), 0)
+    assert el_nino[draw_paths(fit_world(deal), 0).months].mean() == pytest.approx(
+        2 * el_nino.mean(), abs=0.015
+    )
+    late = draw_paths(
+        fit_world(deal_of({"stress.late_months": 18, "stress.late_plants": ["6 Guajira wind"]})), 0
+    )
     assert late.running.mean(axis=(1, 2))[:3].tolist() == [[1] * 5 + [share] for share in (0, 0.5, 1)]
-    outages = Paths(fit_world(deal_of({"stress.outage_probability": 0.1, "stress.outage_months": 6})), 0)
+    outages = draw_paths(fit_world(deal_of({"stress.outage_probability": 0.1, "stress.outage_months": 6})), 0)
     assert 1 - outages.running.mean() == pytest.approx(0.05, abs=0.003)
     assert short_years(risk_of({"stress.commitment_exceeded": 0.9})) == pytest.approx(0.1, abs=0.05)
     with pytest.raises(InputError, match="allow only"):
@@ -259,12 +264,12 @@ def test_the_exported_path_is_the_percentiles_own(deal_of):
 def test_consumers_pay_price_delta_and_cere_on_an_unchanged_contract(deal_of):
     deal = deal_of({"auction.delta_usd_mwh": 3})
     [(_, risk, outcomes)] = run_monte_carlo([deal])
-    cere = Paths(fit_world(deal), 0).cere.mean(axis=(1, 2))
+    cere = draw_paths(fit_world(deal), 0).cere.mean(axis=(1, 2))
     extra = outcomes["extra_charges"] / 20 / deal.energy_mwh.sum()
     assert outcomes["consumer_price"] == pytest.approx(
         deal.auctions.sale.mean_price_usd_mwh + 3 + cere + extra
     )
-    kept = risk.fund_by_year_usd[-1].mean / 20 / deal.energy_mwh.sum()
+    kept = (risk.fund_by_year_usd[-1].mean - risk.total.uncovered.mean) / 20 / deal.energy_mwh.sum()
     assert risk.consumer_net_price_usd_mwh.mean == pytest.approx(risk.consumer_price_usd_mwh.mean - kept)
 
 

@@ -16,7 +16,10 @@ from energia_media.cli.options import (
 from resources.files import ReadOptions
 
 File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="Hourly table: timestamp, generation_mwh, and spot_usd_mwh or spot_cop_kwh.")
+    Path,
+    typer.Argument(
+        metavar="FILE", help="Hourly table: timestamp, generation_mwh, and spot_usd_mwh or spot_cop_kwh."
+    ),
 ]
 FirmMw = Annotated[
     float,
@@ -34,16 +37,27 @@ BlockShare = Annotated[
 ]
 PriceMonth = Annotated[
     str | None,
-    typer.Option(metavar="YYYY-MM", help="Month of a price in pesos that is indexed.", rich_help_panel="Contract"),
+    typer.Option(
+        metavar="YYYY-MM", help="Month of a price in pesos that is indexed.", rich_help_panel="Contract"
+    ),
 ]
 ScarcityPrice = Annotated[
     float | None,
-    typer.Option(metavar="PRICE", help="Charge the firm capacity for spot above this price.", rich_help_panel="Contract"),
+    typer.Option(
+        metavar="PRICE",
+        help="Charge the firm capacity for spot above this price.",
+        rich_help_panel="Contract",
+    ),
 ]
-BatteryMw = Annotated[float | None, typer.Option(metavar="MW", help="A battery's power.", rich_help_panel="Battery")]
-BatteryMwh = Annotated[float | None, typer.Option(metavar="MWH", help="What it can store.", rich_help_panel="Battery")]
+BatteryMw = Annotated[
+    float | None, typer.Option(metavar="MW", help="A battery's power.", rich_help_panel="Battery")
+]
+BatteryMwh = Annotated[
+    float | None, typer.Option(metavar="MWH", help="What it can store.", rich_help_panel="Battery")
+]
 Efficiency = Annotated[
-    float | None, typer.Option(metavar="FRACTION", help="Its round-trip efficiency (0.9).", rich_help_panel="Battery")
+    float | None,
+    typer.Option(metavar="FRACTION", help="Its round-trip efficiency (0.9).", rich_help_panel="Battery"),
 ]
 _FLAGS = "--money --delta --guarantee --rules --netting --product --delivery --days-met --currency --index --base-year"
 
@@ -80,7 +94,9 @@ def command(
     from simulations.scenario.toml_files import validated
     from simulations.settle import Offer, settle_file
 
-    run = validated({"currency": settings.pop("--money", "USD"), "month": price_month}, MoneySettings, "--money")
+    run = validated(
+        {"currency": settings.pop("--money", "USD"), "month": price_month}, MoneySettings, "--money"
+    )
     delta, keys = settings.pop("--delta", 0.0), {"index": "none", "currency": run.currency}
     terms = validated(keys, ContractSettings, "--money")
     for flag, value in settings.items():
@@ -88,12 +104,27 @@ def command(
         terms = validated(keys, ContractSettings, flag)
     battery = None
     if (battery_mw, battery_mwh, battery_efficiency, settings.get("--days-met")) != (None,) * 4:
-        battery = Battery(battery_mw or 0.0, battery_mwh or 0.0, 0.9 if battery_efficiency is None else battery_efficiency)
-    offer = Offer(energy, price, firm_mw, block_share or None, terms.delivery, scarcity_price, battery, terms.days_met)
+        battery = Battery(
+            battery_mw or 0.0, battery_mwh or 0.0, 0.9 if battery_efficiency is None else battery_efficiency
+        )
+    offer = Offer(
+        energy, price, firm_mw, block_share or None, terms.delivery, scarcity_price, battery, terms.days_met
+    )
     result = settle_file(
-        file, terms, offer, delta=delta, currency=run.currency, price_month=run.month, data=data, options=options
+        file,
+        terms,
+        offer,
+        delta=delta,
+        currency=run.currency,
+        price_month=run.month,
+        data=data,
+        options=options,
     )
     prices = {"price": price, "delta": delta, "scarcity_price": scarcity_price}
     recorded = result.statement.money.columns(prices, dict.fromkeys(prices, Kind.PRICE))
-    recorded |= {"energy_mwh": energy, "firm_mw": firm_mw, "battery": battery} | terms.model_dump(exclude_unset=True)
-    return Result(view.report(result, recorded), view.document(result), result.notes, {hourly: result.statement.hourly})
+    recorded |= {"energy_mwh": energy, "firm_mw": firm_mw, "battery": battery} | terms.model_dump(
+        exclude_unset=True
+    )
+    return Result(
+        view.report(result, recorded), view.document(result), result.notes, {hourly: result.statement.hourly}
+    )

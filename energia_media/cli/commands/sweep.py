@@ -47,7 +47,7 @@ def command(
 
     Repeat a flag to give it several values: --delta 0 --delta 1.
 
-    The default is the study's grid: three scenarios, delta 0, 0.5, 1 and 3, and 0 to 3 months.
+    The default is the study's grid: three scenarios, delta 0, 0.5, 1 and 3, and from 0 months to enough.
 
     It writes sweep.xlsx and sweep.csv. If interrupted, run it again to resume.
     """
@@ -62,10 +62,11 @@ def command(
     output.check_report_path(out)
     output.check_csv_paths(table)
     resume_file = out.with_name(out.name + ".resume")
-    index = settings.pop("--index", [])
-    if len(index) > 1:
-        raise InputError("A sweep takes one --index. To compare indices, give each its own scenario file.")
-    loaded = [scenario_with(name, {"--index": index[0]} if index else {}) for name in scenarios or BUILT_IN]
+    once = {flag: settings.pop(flag) for flag in ("--index", "--money") if flag in settings}
+    for flag, values in once.items():
+        if len(values) > 1:
+            raise InputError("A sweep takes one {flag}. To compare them, run a sweep for each.", flag=flag)
+    loaded = [scenario_with(name, {k: v[0] for k, v in once.items()}) for name in scenarios or BUILT_IN]
     axes: dict[str, list[Any]] = {}
     for flag, values in settings.items():
         for value in values:

@@ -68,7 +68,7 @@ def terminal(result: Simulation) -> list[Block]:
         [
             CONTRACT,
             Column("cases", "Years in case 1/2/3/4", "", 0),
-            *(Column(k, v, "", 1, 1e6) for k, v in money.items()),
+            *(Column(deal.money.key(k[:-4]), v, "", 1, 1e6) for k, v in money.items()),
         ],
         totals,
         total_rows=2,
@@ -84,7 +84,7 @@ def terminal(result: Simulation) -> list[Block]:
             CONTRACT,
             *(percent(f"case_{case}", Phrase("Case {case}", case=case), 0) for case in (1, 2, 3, 4)),
             *(
-                Column(f"annual_income_usd.{p}", Phrase("Income {percentile}", percentile=p), "", 1, 1e6)
+                Column(f"annual_income.{p}", Phrase("Income {percentile}", percentile=p), "", 1, 1e6)
                 for p in ("p5", "p50")
             ),
             percent("drawn.in_term", "Drawn", 0),

@@ -21,7 +21,12 @@ LIMITS = (
 def section(result: Simulation) -> Section:
     scenario, level = result.deal.scenario, result.risk.level
     contract, costs = scenario.contract, scenario.finance
-    index = {"us-ppi": Phrase("US PPI"), "none": Phrase("none"), "file": Phrase("your file")}[contract.index]
+    index = {
+        "us-ppi": Phrase("US PPI"),
+        "ipp": Phrase("IPP"),
+        "none": Phrase("none"),
+        "file": Phrase("your file"),
+    }[contract.index]
     terms = [
         Fact("Term", contract.term_years, "years", 0),
         Fact("Currency", contract.currency),

@@ -40,7 +40,9 @@ def sentences(study: BatteryStudy, statement: Statement) -> Phrase:
             )
         )
     if not study.smallest:
-        lacking = Phrase("No battery meets it on {days:.0%} of days: the plant makes too little.", days=study.wanted_days)
+        lacking = Phrase(
+            "No battery meets it on {days:.0%} of days: the plant makes too little.", days=study.wanted_days
+        )
         return joined([*told, lacking], " ")
     sized = Phrase(
         "The smallest that meets it on {days:.0%} of days has about {power} MW and {energy} MWh.",
@@ -60,7 +62,11 @@ def week(study: BatteryStudy) -> Chart:
         Phrase("Stored"): hours["stored_mwh"].tolist(),
     }
     return Chart(
-        Phrase("{contract}: a typical week, from {day:%Y-%m-%d}", contract=study.contract, day=hours["timestamp"].iloc[0]),
+        Phrase(
+            "{contract}: a typical week, from {day:%Y-%m-%d}",
+            contract=study.contract,
+            day=hours["timestamp"].iloc[0],
+        ),
         "xy",
         "Days",
         "MWh",

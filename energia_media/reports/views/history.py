@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from energia_base.money import Kind
 from energia_base.text import Phrase
 from energia_media.reports.model import Block, Chart, Column, Section, Table, ours
 from energia_media.reports.views.common import CONTRACT, YEAR, gwh, mwh, named, percent
@@ -9,11 +12,19 @@ from energia_media.reports.views.ledgers import MONTH, annual_columns, in_curren
 from energia_media.reports.views.units import Units
 from resources.hours import year_spans
 from simulations.simulation import Simulation
-from dataclasses import replace
-from energia_base.money import Kind
 
 _BUYER = Column("buyer", "Buyer")
-_TOTALS = ("payment", "cxc", "obligation", "spot_balance", "kept", "generator_income", "demand_trust_change", "guarantee_drawn", "uncovered")
+_TOTALS = (
+    "payment",
+    "cxc",
+    "obligation",
+    "spot_balance",
+    "kept",
+    "generator_income",
+    "demand_trust_change",
+    "guarantee_drawn",
+    "uncovered",
+)
 
 
 def zones_section(result: Simulation) -> Section:
@@ -21,8 +32,14 @@ def zones_section(result: Simulation) -> Section:
     units, constant = Units(result.deal.money), Units(result.deal.money, constant=True)
     labels = {stem: column.label for stem, column in annual_columns(result.history).items()}
     columns = [units.large(stem, labels[stem]) for stem in _TOTALS if stem in labels]
-    money = {ours(labels[s]): units.in_large(summed[units.key(s)]) for s in ("generator_income", "contract_value", "spot_balance")}
-    spot = {each.basis: result.spot_by_year[units.key(stem, Kind.PRICE)].tolist() for each, stem in ((constant, "constant_spot"), (units, "spot"))}
+    money = {
+        ours(labels[s]): units.in_large(summed[units.key(s)])
+        for s in ("generator_income", "contract_value", "spot_balance")
+    }
+    spot = {
+        each.basis: result.spot_by_year[units.key(stem, Kind.PRICE)].tolist()
+        for each, stem in ((constant, "constant_spot"), (units, "spot"))
+    }
     bills = [
         _BUYER,
         gwh("energy_mwh", "Energy", 0),
@@ -52,7 +69,15 @@ def zones_section(result: Simulation) -> Section:
             money,
             roles=dict(zip(money, ("generators", "consumers", "spot"), strict=True)),
         ),
-        Chart("Mean spot price", "line", "Year", units.price_unit, summed["year"].tolist(), spot, roles=dict(zip(spot, ("spot", "neutral"), strict=True))),
+        Chart(
+            "Mean spot price",
+            "line",
+            "Year",
+            units.price_unit,
+            summed["year"].tolist(),
+            spot,
+            roles=dict(zip(spot, ("spot", "neutral"), strict=True)),
+        ),
         Table(
             Phrase("Totals by contract, in {money}", money=constant.basis),
             [CONTRACT, *(replace(column, unit=constant.large_unit) for column in columns)],
@@ -60,7 +85,13 @@ def zones_section(result: Simulation) -> Section:
             sheet="Constant totals",
             total_rows=2,
         ),
-        Table("What each buyer paid", bills, result.bill_totals, in_current_money(result.history), "Buyers' totals"),
+        Table(
+            "What each buyer paid",
+            bills,
+            result.bill_totals,
+            in_current_money(result.history),
+            "Buyers' totals",
+        ),
     ]
     return Section("Zones", Phrase("History by zone, {years}", years=years), blocks, annex=True)
 
@@ -107,7 +138,10 @@ def bills_section(result: Simulation) -> Section:
         units.amount("bill", "Bill"),
         *_bill_in_pesos(units, Column("bill_cop", "Bill", "COP", 0)),
     ]
-    note = Phrase("{money} The price, delta, CERE and any extra charge, which falls in December. Exchange is at the month's end.", money=in_current_money(result.history))
+    note = Phrase(
+        "{money} The price, delta, CERE and any extra charge, which falls in December. Exchange is at the month's end.",
+        money=in_current_money(result.history),
+    )
     return Section(
         "Bills",
         "Each buyer's monthly bill",
@@ -130,10 +164,20 @@ def entry_table(result: Simulation) -> Table:
                 Phrase("History: contract-years in case {case}", case=case): history[f"case_{case}_years"]
                 for case in (1, 2, 3, 4)
             },
-            Phrase("History: generator income ({unit})", unit=units.large_unit): history[units.key("generator_income")] / units.scale,
-            Phrase("History: demand trust change ({unit})", unit=units.large_unit): history[units.key("demand_trust_change")] / units.scale,
-            Phrase("History: guarantees drawn ({unit})", unit=units.large_unit): history[units.key("guarantee_drawn")] / units.scale,
-            Phrase("History: uncovered ({unit})", unit=units.large_unit): history[units.key("uncovered")] / units.scale,
+            Phrase("History: generator income ({unit})", unit=units.large_unit): history[
+                units.key("generator_income")
+            ]
+            / units.scale,
+            Phrase("History: demand trust change ({unit})", unit=units.large_unit): history[
+                units.key("demand_trust_change")
+            ]
+            / units.scale,
+            Phrase("History: guarantees drawn ({unit})", unit=units.large_unit): history[
+                units.key("guarantee_drawn")
+            ]
+            / units.scale,
+            Phrase("History: uncovered ({unit})", unit=units.large_unit): history[units.key("uncovered")]
+            / units.scale,
             Phrase("Paths with a guarantee exhausted (%)"): 100 * total.exhausted.in_term,
             Phrase("Paths with an extra charge (%)"): 100 * run.risk.extra_charge.in_term,
             Phrase("Smallest guarantee (months)"): total.smallest_guarantee_months,
@@ -147,5 +191,8 @@ def entry_table(result: Simulation) -> Table:
         Column("after", "Lowered price", "", 1),
     ]
     rows = [{"what": label, "before": before[label], "after": after[label]} for label in before]
-    note = Phrase("{money} Hydro offers are held fixed, and the price is never pushed below CERE.", money=in_current_money(result.history))
+    note = Phrase(
+        "{money} Hydro offers are held fixed, and the price is never pushed below CERE.",
+        money=in_current_money(result.history),
+    )
     return Table("What the plants' own output changes", columns, rows, note)

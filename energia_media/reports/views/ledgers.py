@@ -81,7 +81,12 @@ def annual_section(statement: Statement) -> Section:
 def monthly_section(statement: Statement) -> Section:
     known, units = annual_columns(statement), Units(statement.money)
     stems = ("generation_mwh", "committed_mwh", "payment", "cxc", "obligation", "spot_balance")
-    columns = [CONTRACT, MONTH, *(known[s] for s in stems if s in known), units.amount("demand_bill", "Billed to demand")]
+    columns = [
+        CONTRACT,
+        MONTH,
+        *(known[s] for s in stems if s in known),
+        units.amount("demand_bill", "Billed to demand"),
+    ]
     note = Phrase("{money} Demand is billed the price, delta and CERE.", money=in_current_money(statement))
     table = Table("Monthly ledger", columns, statement.monthly, note)
     return Section("Monthly ledger", "Each contract's months", [table], workbook_only=True, annex=True)
@@ -134,7 +139,9 @@ def fund_chart(statement: Statement) -> Chart:
         "withheld_account": Phrase("Withheld account"),
     }
     accounts = {label: units.in_large(fund[units.key(stem)]) for stem, label in labels.items()}
-    return Chart(fund_table(statement).title, "stacked", "Year", units.large_unit, fund["year"].tolist(), accounts)
+    return Chart(
+        fund_table(statement).title, "stacked", "Year", units.large_unit, fund["year"].tolist(), accounts
+    )
 
 
 def what_if(statement: Statement) -> WhatIf | None:

@@ -24,7 +24,14 @@ def _by_percentile(spreads: Sequence[Spread | None]) -> dict[str, list[float | N
 def cases(risk: Risk) -> Chart:
     series = {name: [c.case_probabilities[case] for c in risk.contracts] for case, name in enumerate(CASES)}
     return Chart(
-        "How each contract's years close", "stacked", "Contract", "Share of years", _names(risk), series, True, roles=dict(zip(CASES, ("good", "neutral", "warning", "bad"), strict=True))
+        "How each contract's years close",
+        "stacked",
+        "Contract",
+        "Share of years",
+        _names(risk),
+        series,
+        True,
+        roles=dict(zip(CASES, ("good", "neutral", "warning", "bad"), strict=True)),
     )
 
 
@@ -37,7 +44,13 @@ def prices(risk: Risk) -> Chart:
         )
     }
     return Chart(
-        "What consumers pay over the term", "bar", "Path", Units(risk.money, constant=True).price_unit, list(_PERCENTILES.values()), series, roles=dict(zip(series, ("consumers", "spot"), strict=True))
+        "What consumers pay over the term",
+        "bar",
+        "Path",
+        Units(risk.money, constant=True).price_unit,
+        list(_PERCENTILES.values()),
+        series,
+        roles=dict(zip(series, ("consumers", "spot"), strict=True)),
     )
 
 
@@ -59,7 +72,14 @@ def guarantee_use(risk: Risk) -> Chart:
         Phrase("Exhausted"): [contract.exhausted.per_year for contract in risk.contracts],
     }
     return Chart(
-        "How often the guarantee is used", "bar", "Contract", "Share of years", _names(risk), series, True, roles=dict(zip(series, ("warning", "bad"), strict=True))
+        "How often the guarantee is used",
+        "bar",
+        "Contract",
+        "Share of years",
+        _names(risk),
+        series,
+        True,
+        roles=dict(zip(series, ("warning", "bad"), strict=True)),
     )
 
 

@@ -51,7 +51,9 @@ def answer(statement: Statement) -> Phrase:
             )
         )
     elif len(drawn):
-        told.append(Phrase("Its guarantee is drawn in {years}, and is enough.", years=year_spans(drawn["year"])))
+        told.append(
+            Phrase("Its guarantee is drawn in {years}, and is enough.", years=year_spans(drawn["year"]))
+        )
     elif statement.rules.terms.sells:
         told.append(Phrase("Its guarantee is never drawn."))
     return joined(told, " ")
@@ -63,8 +65,10 @@ def cash_sentence(statement: Statement) -> list[Phrase]:
         return []
     return [
         Plural(
-            "The market settles every month, so within {year} {contract} needed cash for {months} month of contract value.",
-            "The market settles every month, so within {year} {contract} needed cash for {months} months of contract value.",
+            "The market settles every month, so within {year} {contract} "
+            "needed cash for {months} month of contract value.",
+            "The market settles every month, so within {year} {contract} "
+            "needed cash for {months} months of contract value.",
             year=need.year,
             contract=need.contract,
             months=about(need.months),
@@ -98,19 +102,36 @@ def report(result: SettledFile, settings: Mapping[str, Any]) -> Report:
     if annual["open"].any():
         told.append(Phrase("A part year is open: it shows its sums to date, and has no case."))
     tables = [
-        *table(Phrase("Energy and money"), "case", "generation_mwh", "committed_mwh", "payment", "spot_balance", "generator_income"),
+        *table(
+            Phrase("Energy and money"),
+            "case",
+            "generation_mwh",
+            "committed_mwh",
+            "payment",
+            "spot_balance",
+            "generator_income",
+        ),
         *table(Phrase("Hour by hour"), "shortfall_mwh", "shortfall_cost", "obligation"),
         *table(Phrase("Guarantee"), "demand_trust_change", "guarantee", "guarantee_drawn", "uncovered"),
     ]
     fund = ledgers.fund_table(statement)
-    short = [c for c in fund.columns if c.key in ("year", units.key("extra_charge"), units.key("closing_balance"))]
-    energy = {Phrase("Generation"): annual["generation_mwh"].tolist(), Phrase("Committed"): annual["committed_mwh"].tolist()}
+    short = [
+        c for c in fund.columns if c.key in ("year", units.key("extra_charge"), units.key("closing_balance"))
+    ]
+    energy = {
+        Phrase("Generation"): annual["generation_mwh"].tolist(),
+        Phrase("Committed"): annual["committed_mwh"].tolist(),
+    }
     roles = dict(zip(energy, ("generators", "consumers"), strict=True))
     charts = [Chart("Energy by year", "bar", "Year", "MWh", annual["year"].tolist(), energy, roles=roles)]  # type: ignore[arg-type]
     charts += [batteries.week(result.battery)] if result.battery else []
     closed = bool(len(statement.fund))
     sections = [
-        Section("Summary", _TITLE, [*told, *result.notes, *charts, *[ledgers.fund_chart(statement)] * closed, *tables]),
+        Section(
+            "Summary",
+            _TITLE,
+            [*told, *result.notes, *charts, *[ledgers.fund_chart(statement)] * closed, *tables],
+        ),
         ledgers.annual_section(statement),
         ledgers.monthly_section(statement),
         Section("Trusts", fund.title, [fund], annex=True),

@@ -83,7 +83,9 @@ class Units:
 
     def said(self, amount: float) -> Phrase:
         """An amount for a sentence, to two or three digits."""
-        return Phrase("{figure} {unit}", figure=about(amount / self.scale, 3), unit=_WORDS[self.money.currency][1])
+        return Phrase(
+            "{figure} {unit}", figure=about(amount / self.scale, 3), unit=_WORDS[self.money.currency][1]
+        )
 
     def _dated(self, unit: str) -> Phrase:
         if self.constant and self.money.month:

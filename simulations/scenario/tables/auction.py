@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Literal
 
-from auction import SaleRules
 from energia_base.money import Kind
 from energia_base.settings import FRACTION, Amount, Positive, Settings, Share, setting, twin
 
@@ -30,7 +29,11 @@ class AuctionSettings(Settings):
         50.0, "Wind base price", "For wind plants that state no bid.", kind=Kind.PRICE
     )
     cere_usd_mwh: Amount | None = setting(
-        None, "CERE", "CERE, added to the opening price.", kind=Kind.PRICE, blank="the first year's mean; in pesos, the last's"
+        None,
+        "CERE",
+        "CERE, added to the opening price.",
+        kind=Kind.PRICE,
+        blank="the first year's mean; in pesos, the last's",
     )
     increment_usd_mwh: Positive = setting(
         0.25, "Clock's step", "The clock's step between rounds.", kind=Kind.PRICE, plausible=(0.001, 50)

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 
 from energia_base.errors import InputError
-from energia_base.settings import FRACTION, Amount, Number, Settings, Share, Whole, Year, setting
-from settlement.indexation import RELIABILITY_BASE_YEAR, RELIABILITY_PRICE_USD_MWH
 from energia_base.money import Kind
+from energia_base.settings import (
+    FRACTION,
+    Amount,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Whole,
+    Year,
+    setting,
+    twin,
+)
 from energia_base.text import Phrase
-from energia_base.settings import Positive, twin
-from simulations.scenario.tables.money import Currency
+from settlement.indexation import RELIABILITY_BASE_YEAR, RELIABILITY_PRICE_USD_MWH
 from settlement.lots import delivery_hours
 from settlement.rules import PRODUCTS, Rules
+from simulations.scenario.tables.money import Currency
 
 MAX_TERM_YEARS = 40
+MAX_GUARANTEE_MONTHS = 1200
 STUDY_BASE_YEAR = 1999
 DAYS_MET = 0.95
 INDEX_OF = {"USD": "us-ppi", "COP": "ipp"}
@@ -68,7 +79,7 @@ class ContractSettings(Settings):
         "Guarantee, in months of contract value.",
         unit="months",
         ge=0,
-        le=1200,
+        le=MAX_GUARANTEE_MONTHS,
         plausible=(0, 60),
         flag="--guarantee",
         main=True,
@@ -83,10 +94,16 @@ class ContractSettings(Settings):
         (0, 7, 17), "Hour blocks", "Hours at which the blocks of pay as contracted begin."
     )
     currency: Currency = setting(
-        "USD", "Contract's currency", "Currency in which the price is fixed; by default the run's.", flag="--currency"
+        "USD",
+        "Contract's currency",
+        "Currency in which the price is fixed; by default the run's.",
+        flag="--currency",
     )
     index: Literal["us-ppi", "ipp", "none", "file"] = setting(
-        "us-ppi", "Index", "What indexes the price; by default the run's own index. The flag takes a file's name too.", flag="--index"
+        "us-ppi",
+        "Index",
+        "What indexes the price; by default the run's own index. The flag takes a file's name too.",
+        flag="--index",
     )
     index_file: Path | None = setting(None, "Index file", "A monthly series, for the index `file`.")
     base_year: Year = setting(
@@ -115,10 +132,14 @@ class ContractSettings(Settings):
         "The smallest battery is sized to meet the delivery on this share of days.",
         unit=FRACTION,
         flag="--days-met",
-        needs=lambda s: None if any(plant.battery_mw for plant in s.plants) else Phrase("no plant has a battery"),
+        needs=lambda s: (
+            None if any(plant.battery_mw for plant in s.plants) else Phrase("no plant has a battery")
+        ),
     )
     on_default: Literal["continues", "ends"] = setting(
-        "continues", "On default", "On paths, a contract can end after a year with no output or a large uncovered loss."
+        "continues",
+        "On default",
+        "On paths, a contract can end after a year with no output or a large uncovered loss.",
     )
     default_share: Positive = setting(
         0.25,
@@ -173,7 +194,10 @@ class ReliabilitySettings(Settings):
         flag="--obligation",
     )
     scarcity: Literal["trigger", "lower"] = setting(
-        "trigger", "Scarcity price in force", "The lower one exists since 2025.", needs="reliability.obligation"
+        "trigger",
+        "Scarcity price in force",
+        "The lower one exists since 2025.",
+        needs="reliability.obligation",
     )
     scarcity_price_usd_mwh: Positive | None = setting(
         None,

@@ -14,7 +14,9 @@ from energia_base.settings import Positive, Settings, setting
 def _month(value: object) -> object:
     text = f"{value:%Y-%m}" if hasattr(value, "strftime") else str(value)
     if not re.fullmatch(r"(19|20)\d\d-(0[1-9]|1[0-2])", text):
-        raise InputError("'{value}' is not a month. Write the year and the month, such as 2019-10.", value=text)
+        raise InputError(
+            "'{value}' is not a month. Write the year and the month, such as 2019-10.", value=text
+        )
     return text
 
 
@@ -68,5 +70,7 @@ Text = Annotated[str, Field(max_length=500)]
 
 class Evidence(Settings):
     figure: Text = setting(..., "Figure", "What this row speaks of.")
-    status: Literal["sourced", "second-hand", "unverified", "assumed"] = setting(..., "Status", "How sure it is.")
+    status: Literal["sourced", "second-hand", "unverified", "assumed"] = setting(
+        ..., "Status", "How sure it is."
+    )
     source: Text = setting("", "Source", "Where it comes from.")

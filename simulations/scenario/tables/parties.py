@@ -9,12 +9,22 @@ from pydantic import model_validator
 
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Kind, Money
-from energia_base.settings import FRACTION, Amount, Name, Number, Positive, Settings, Share, Whole, setting
-from energia_base.settings import twin
-from simulations.scenario.tables.contract import WITH_FIXED_ENERGY, WITH_HOURS, Delivery
-from simulations.scenario.tables.money import Month, Text
+from energia_base.settings import (
+    FRACTION,
+    Amount,
+    Name,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Whole,
+    setting,
+    twin,
+)
 from resources.plants import SolarPlant, WindPlant
+from simulations.scenario.tables.contract import WITH_FIXED_ENERGY, WITH_HOURS, Delivery
 from simulations.scenario.tables.finance import CAPEX_USD_KW, OPEX_USD_KW_YEAR
+from simulations.scenario.tables.money import Month, Text
 
 
 def _one_price(group: Settings, stem: str) -> None:
@@ -141,7 +151,9 @@ class Plant(Settings):
         if self.technology == "other":
             needed = ("generation_file", "capex_usd_kw", "opex_usd_kw_year")
             if any(getattr(self, key) is None for key in needed) or not (priced or self.lots):
-                raise InputError("a plant of another technology needs a price, {keys}.", keys=", ".join(needed))
+                raise InputError(
+                    "a plant of another technology needs a price, {keys}.", keys=", ".join(needed)
+                )
         if self.block_shares is not None and abs(sum(self.block_shares) - 1) > 1e-6:
             raise InputError(
                 "block_shares must add up to 1; they add up to {total:g}.", total=sum(self.block_shares)
@@ -150,7 +162,9 @@ class Plant(Settings):
 
 
 class Step(Settings):
-    limit_usd_mwh: Amount | None = setting(None, "Limit", "The most that it pays, with CERE.", kind=Kind.PRICE)
+    limit_usd_mwh: Amount | None = setting(
+        None, "Limit", "The most that it pays, with CERE.", kind=Kind.PRICE
+    )
     limit_cop_kwh: Amount | None = twin(limit_usd_mwh, plausible=(80, 5000))
     energy_mwh: Amount = setting(..., "Energy", "What it asks for each year.", unit="MWh")
 

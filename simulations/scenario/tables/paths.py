@@ -67,7 +67,13 @@ class MonteCarloSettings(Settings):
         "own", "Shape of the day", "Each drawn year's own, or recent months'. In pesos the default is recent."
     )
     recent_months: Whole = setting(
-        12, "Recent months", "They give the shape.", unit="months", ge=1, le=600, needs="monte_carlo.day_shape=recent"
+        12,
+        "Recent months",
+        "They give the shape.",
+        unit="months",
+        ge=1,
+        le=600,
+        needs="monte_carlo.day_shape=recent",
     )
     level_usd_mwh: Positive | None = setting(
         None, "Price level", "Geometric mean of the yearly price.", kind=Kind.PRICE, blank="the outlook's"

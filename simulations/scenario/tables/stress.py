@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
-from energia_base.errors import InputError
-from energia_base.text import Phrase
 
+from energia_base.errors import InputError
 from energia_base.settings import FRACTION, Number, Settings, Share, Whole, setting
+from energia_base.text import Phrase
 from simulations.scenario.tables.contract import MAX_TERM_YEARS
 
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)
+]
 
 
 class StressSettings(Settings):
@@ -38,7 +40,11 @@ class StressSettings(Settings):
         1.0, "El Niño", "Multiplies the share of months with an ONI of 0.5 or more.", gt=0, flag="--el-nino"
     )
     dry_months: Number = setting(
-        1.0, "Dry months", "Multiplies the share of the driest fifth of months, by inflows.", gt=0, flag="--dry-months"
+        1.0,
+        "Dry months",
+        "Multiplies the share of the driest fifth of months, by inflows.",
+        gt=0,
+        flag="--dry-months",
     )
     low_wind: Number = setting(
         1.0,
@@ -48,7 +54,12 @@ class StressSettings(Settings):
         flag="--low-wind",
     )
     midday_dip: Number = setting(
-        0.0, "Midday dip", "Lowers the price of 09-15 by this share; the month keeps its mean.", unit=FRACTION, ge=0, le=0.9
+        0.0,
+        "Midday dip",
+        "Lowers the price of 09-15 by this share; the month keeps its mean.",
+        unit=FRACTION,
+        ge=0,
+        le=0.9,
     )
     degradation: Number = setting(
         0.0,
@@ -130,5 +141,7 @@ class StressSettings(Settings):
     def _range_rises(self) -> Self:
         months = self.delay_months
         if months and not (len(months) == 2 and 0 <= months[0] <= months[1] <= 12 * MAX_TERM_YEARS):
-            raise InputError("delay_months must be [shortest, longest]; it is {value}.", value=str(list(months)))
+            raise InputError(
+                "delay_months must be [shortest, longest]; it is {value}.", value=str(list(months))
+            )
         return self
