@@ -73,7 +73,7 @@ def growth(label: str, path: Path, write: Callable[[Path, int], None]) -> None:
         write(path, years)
         figures.append(np.min([first_reading(path) for _ in range(2)], axis=0))
     (seconds, memory), (large_seconds, large_memory) = figures
-    show(f"{label}, ten times the rows: time", large_seconds / seconds, at_most=15)
+    show(f"{label}, ten times the rows: time", large_seconds / seconds, at_most=11)
     show(f"{label}, ten times the rows: memory", large_memory / memory, at_most=15)
     show(f"{label}, ten times the rows: memory in MB", large_memory)
 

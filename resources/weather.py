@@ -91,7 +91,7 @@ def plant_output(
             step=STEPS[found[name].step],
         )
     if found[name].basis == "typical" and (years := sorted(years)):
-        found = {key: _repeated(series, years) for key, series in found.items()}
+        found = {key: repeat_typical(series, years) for key, series in found.items()}
         notes.append(Phrase("The typical year is repeated over {years}.", years=hours.year_spans(years)))
     values, said = _every_hour(found[name], options)
     site = found[name].site
@@ -149,7 +149,8 @@ def _nearest_new_year(time: pd.Timestamp) -> pd.Timestamp:
     return new_year if abs(time - new_year) < pd.Timedelta(days=1) else time
 
 
-def _repeated(series: Series, years: list[int]) -> Series:
+def repeat_typical(series: Series, years: list[int]) -> Series:
+    """A typical year in each of `years`; 29 February repeats the 28th."""
     index = hours.hours_of_months(hours.months_of_years(years))
     day = np.where((index.month == 2) & (index.day == 29), 28, index.day)
     known = series.values.index
@@ -236,6 +237,8 @@ def _equipped(
         curve, notes = points, list(table.notes)
     if isinstance(curve, tuple) and plant.rotor_diameter_m:
         _check_rating(max(power for _, power in curve), plant.rotor_diameter_m)
+    elif plant.rotor_diameter_m and (turbine := wind.turbine_library().get(plant.turbine)):
+        _check_rating(turbine.rated_kw, plant.rotor_diameter_m)
     if isinstance(curve, tuple) and curve[-1][0] < _LOW_CUT_OUT_M_S and curve[-1][1] > 0:
         notes.append(
             Phrase(

@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
 from energia_base.text import Phrase
 from resources import hours
 from resources.files import ReadOptions, read_file
+from resources.files.plausible import check_plant
 from resources.observations import whole_years
 from resources.plants import SolarPlant, WindPlant
 from resources.provenance import Source
-from resources.weather import plant_output
+from resources.weather import plant_output, repeat_typical
 from simulations.scenario.schema import Plant
-
-_METER_MARGIN = 1.05  # a meter can read a little over nameplate
 
 
 def own_output_mwh(
@@ -30,9 +28,8 @@ def own_output_mwh(
     """
     path = plant.generation_file or plant.weather_file
     assert path is not None
-    is_typical = False
     if plant.generation_file:
-        output, notes = _metered(plant, path, options)
+        output, notes, is_typical = _metered(plant, path, options, typical_years)
     else:
         model = plant.solar or plant.wind or (SolarPlant() if plant.technology == "solar" else WindPlant())
         result = plant_output(path, model, options, typical_years)
@@ -52,7 +49,7 @@ def own_output_mwh(
         raise DataError(
             "{path}: {name} generates nothing, so it has no energy to offer.", path=path, name=plant.name
         )
-    status = plant.status or ("observed" if plant.generation_file else "reconstructed")
+    status = plant.status or ("observed" if plant.generation_file and not is_typical else "reconstructed")
     if lacking := sorted(set(typical_years) - set(hours.count_by_year(output.index))):
         mean_year = hours.typical(hours.month_by_hour(output), hours.months_of_years(lacking))
         output = pd.concat([output, hours.expand(mean_year)]).sort_index()
@@ -68,29 +65,32 @@ def own_output_mwh(
     return output, Source(plant.name, status, path.name), notes, repeated
 
 
-def _metered(plant: Plant, path: Path, options: ReadOptions) -> tuple[pd.Series, list[Phrase]]:
+def _metered(
+    plant: Plant, path: Path, options: ReadOptions, typical_years: Sequence[int]
+) -> tuple[pd.Series, list[Phrase], bool]:
     found = read_file(path, options, names=("generation",))
+    if len(sites := sorted({series.key for series in found})) > 1:
+        raise DataError(
+            "{path} holds the generation of several plants: {plants}. Save the rows of one in a file of its own.",
+            path=path,
+            plants=", ".join(sites),
+        )
     if len(found) != 1 or found[0].step != "hour":
         raise DataError(
             "{path} must hold one hourly series, in the columns timestamp and generation_mwh.", path=path
         )
-    values = found[0].values
-    wrong = np.flatnonzero((values < 0) | (values > _METER_MARGIN * plant.capacity_mw))
-    if len(wrong):
-        raise DataError(
-            "{path}, {value:%Y-%m-%d %H:%M}: {name} has {capacity_mw:g} MW, so it cannot generate {value2:g} "
-            "MWh in an hour. Check the unit and capacity_mw.",
-            path=path,
-            value=values.index[wrong[0]],
-            name=plant.name,
-            capacity_mw=plant.capacity_mw,
-            value2=values.iloc[wrong[0]],
+    series, is_typical = found[0], found[0].basis == "typical"
+    said = [*series.notes, *check_plant(path.name, plant.name, plant.capacity_mw, series.values)]
+    if is_typical and typical_years:
+        series = repeat_typical(series, sorted(typical_years))
+        said.append(
+            Phrase("The typical year is repeated over {years}.", years=hours.year_spans(typical_years))
         )
-    output, part_years, notes = whole_years(found[0], options)
+    output, part_years, notes = whole_years(series, options)
     if part_years:
         years = hours.year_spans(part_years)
         notes.append(Phrase("{file} covers only part of {years}: left out.", file=path.name, years=years))
-    return output, [*found[0].notes, *notes]
+    return output, [*said, *notes], is_typical
 
 
 def own_index(path: Path, options: ReadOptions) -> tuple[pd.Series, Source]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -47,6 +48,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_START = re.compile(r"(?:[\s,]+|(?<=\d)[T_])(?=\d{1,2}(?::\d\d|\s*[apAP]\.?\s?[mM]\.?$))")
+_DAY_AND_CLOCK = re.compile(r"\d+[-/.]\w+[-/.]\d+ \d.*")
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal() - _EPOCH
 NAT = np.iinfo(np.int64).min
@@ -164,19 +166,19 @@ def read_stamps(body: Body, column: int, *related: int) -> Stamps:
     cells = body.cells(column)
     if (stamps := _read_iso(cells)) is not None:
         return stamps
-    known = {cell: read_moment(cell) for cell in dict.fromkeys(cells)}
-    moments = [known[cell] for cell in cells]
-    seconds = np.array([moment.seconds or 0 for moment in moments], np.int64)
-    dmy, mdy = (np.array([NAT if m[side] is None else m[side] for m in moments], np.int64) for side in (0, 1))
+    moments, codes, seconds = _read_moments(cells)
+    dmy, mdy = (
+        np.array([NAT if m[side] is None else m[side] for m in moments], np.int64)[codes] for side in (0, 1)
+    )
     days = dmy
     if (dmy != mdy).any():
         others = [read_moment(cell) for other in related for cell in set(body.cells(other))]
         days = dmy if _is_day_first(body, column, dmy, mdy, seconds, others) else mdy
         _check_swapped_cells(body, column, cells, days, (dmy == NAT) != (mdy == NAT))
-    dated = [moment for moment in known.values() if moment[:2] != (None, None)]
+    dated = [moment for moment in moments if moment[:2] != (None, None)]
     offsets = None
     if any(moment.offset is not None for moment in dated):
-        offsets = np.array([NAT if moment.offset is None else moment.offset for moment in moments], np.int64)
+        offsets = np.array([NAT if m.offset is None else m.offset for m in moments], np.int64)[codes]
         if len(bare := np.flatnonzero((offsets == NAT) & (days != NAT))):
             raise body.error(
                 bare[0], column, Phrase("it has no UTC offset, but other rows do. Write them alike.")
@@ -185,11 +187,35 @@ def read_stamps(body: Body, column: int, *related: int) -> Stamps:
     return Stamps(days, seconds, offsets, has_time, bool(dated) and all(m.is_month for m in dated))
 
 
+def _numbered(items: Iterable[Any]) -> tuple[list[Any], np.ndarray]:
+    """The different items, and each item's place among them."""
+    places: dict[Any, int] = {}
+    codes = np.fromiter((places.setdefault(item, len(places)) for item in items), np.int64)
+    return list(places), codes
+
+
+def _read_moments(cells: list[Any]) -> tuple[list[Moment], np.ndarray, np.ndarray]:
+    """The different moments, each cell's place among them, and each cell's time of day."""
+    if set(map(type, cells)) == {str} and _DAY_AND_CLOCK.fullmatch(cells[0]):
+        # A long file has far fewer days and times of day than rows.
+        clocks, clock_codes = _numbered(cell.partition(" ")[2] for cell in cells)
+        times = [read_clock(text) if ":" in text else None for text in clocks]
+        if all(time_ and time_[1] is None for time_ in times):
+            texts, codes = _numbered(cell.partition(" ")[0] for cell in cells)
+            seconds = np.array([time_[0] for time_ in times if time_], np.int64)[clock_codes]
+            return [read_moment(f"{text} 00:00") for text in texts], codes, seconds
+    different, codes = _numbered(cells)
+    moments = [read_moment(cell) for cell in different]
+    return moments, codes, np.array([moment.seconds or 0 for moment in moments], np.int64)[codes]
+
+
 def _read_iso(cells: list[Any]) -> Stamps | None:
     """The usual case at full speed: every cell is ISO text with no offset."""
     if set(map(type, cells)) != {str}:
         return None
-    shapes = set("\n".join(cells).translate(str.maketrans("123456789T", "000000000 ")).split("\n"))
+    zeros, shapes = str.maketrans("123456789T", "000000000 "), set()
+    for start in range(0, len(cells), 10_000):
+        shapes.update("\n".join(cells[start : start + 10_000]).translate(zeros).split("\n"))
     if not shapes <= {"0000-00-00", "0000-00-00 00:00", "0000-00-00 00:00:00"}:
         return None
     try:
@@ -228,7 +254,7 @@ def _is_day_first(
     if body.options.date_order:
         return body.options.date_order == "dmy"
     dated, at = dmy != NAT, int(np.flatnonzero(dmy != mdy)[0])
-    regular = [_is_regular(days[dated], len(set(seconds[dated])) > 1) for days in (dmy, mdy)]
+    regular = [_is_regular(days[dated], len(np.unique(seconds[dated])) > 1) for days in (dmy, mdy)]
     if regular[0] != regular[1]:
         body.note(
             Phrase(

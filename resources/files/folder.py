@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -154,6 +156,19 @@ def _read(data: bytes, name: str, options: ReadOptions) -> Parsed:
     return remembered(repr((digest(data), name, _settings(options))), partial(_parse, data, name, options))
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, and the collector would walk all of them again and again as they grow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def _parse(data: bytes, name: str, options: ReadOptions) -> Parsed:
     # Imported here, so that a run served by the cache loads none of the parsers.
     from resources.files.series_table import by_plant, is_large_export_by_plant, read_dated

@@ -115,6 +115,9 @@ def read_plain(cells: list[Any]) -> np.ndarray | None:
     kinds = set(map(type, cells))
     if kinds == {str}:
         text = "\n".join(cells)
+        if "," in text and "." not in text:  # a decimal comma is proved just as a point is
+            text = text.replace(",", ".")
+            cells = text.split("\n") if text.count("\n") == len(cells) - 1 else cells
         if re.search(r"[^0-9.eE+\-\n]", text) or ("." in text and not _SURE_POINT.search(text)):
             return None
     elif not kinds <= {float, int}:

@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from energia_base.errors import DataError
@@ -93,13 +94,20 @@ def _is_header(comment: str, following: str) -> bool:
     return bool(has_number) and any(0 < comment.count(mark) == line.count(mark) for mark in ",;\t")
 
 
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, since StringIO takes four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 100_000) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
 def _split(text: str, separator: str, name: str, before: int) -> list[list[Any]]:
     for strict in (True, False):
         rows: list[list[Any]] = []
         try:
-            rows.extend(
-                csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-            )
+            rows.extend(csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=strict))
         except csv.Error as error:
             if strict and "expected after" in str(error):
                 continue

@@ -210,7 +210,7 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
         return Timeline(days * DAY, "hour")
     # Excel's times drift: 02:59:59.99 is 03:00.
     seconds = (seconds + 30) // 60 * 60 if hour_column is not None else _whole_minutes(days, seconds, stamps)
-    if hour_column is None and not (has_time and (seconds.any() or len(set(days)) == 1)):
+    if hour_column is None and not (has_time and (seconds.any() or len(np.unique(days)) == 1)):
         return _with_ranges(body, layout, Timeline(days * DAY, _step_of_days(days, stamps.is_month)))
     seconds = _closing_midnights(days, seconds)
     moments = days * DAY + seconds
@@ -247,7 +247,7 @@ def _drop_undated(
     body: Body, layout: Layout, days: np.ndarray, seconds: np.ndarray, valued: Sequence[int]
 ) -> np.ndarray:
     undated = np.flatnonzero((days == NAT) | (seconds == NAT))
-    last = max(np.flatnonzero((days != NAT) & (seconds != NAT)), default=-1)
+    last = int(np.flatnonzero((days != NAT) & (seconds != NAT)).max(initial=-1))
     for position in undated.tolist():
         label, row = body.label(position), body.rows[position]
         is_bad_date = re.match(r"\d{1,4}[-/.]\d", cell_text(body.cell(position, layout.key)))

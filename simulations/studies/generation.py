@@ -87,7 +87,10 @@ def generate(
         hourly["spot_usd_mwh"] = spot.to_numpy()
         if not inputs.real_years["spot"]:
             notes.append(
-                Phrase("The hourly file's spot prices are the baseline's: monthly means by hour of day.")
+                Phrase(
+                    "The hourly file's spot prices are the baseline's: each month's mean day, scaled "
+                    "to each day's mean."
+                )
             )
     if spot.isna().any():
         notes.append(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Column, Report, Section, Table
 
 if TYPE_CHECKING:
@@ -27,13 +27,29 @@ def show_document(found: Survey) -> dict[str, Any]:
 
 
 def show_report(found: Survey) -> Report:
+    from resources.files.series import STEPS
+
     rows: list[dict[str, Any]] = [
-        row | {"from": row["first"][:10], "to": row["last"][:10], "files": _files(row["sources"])}
+        row
+        | {
+            "step": STEPS[row["step"]],
+            "from": row["first"][:10],
+            "to": row["last"][:10],
+            "files": _files(row["sources"]),
+        }
         for row in found.series
     ]
     name, unit, step = Column("name", "Series"), Column("unit", "Unit"), Column("step", "Step")
-    counts = [Column(key, key.title(), decimals=0) for key in ("count", "missing", "repeats")]
-    sizes = [Column(key, key.title(), decimals=2) for key in ("mean", "min", "max")]
+    counts = [
+        Column("count", "Count", decimals=0),
+        Column("missing", "Missing", decimals=0),
+        Column("repeats", "Repeats", decimals=0),
+    ]
+    sizes = [
+        Column("mean", "Mean", decimals=2),
+        Column("min", "Min", decimals=2),
+        Column("max", "Max", decimals=2),
+    ]
     span = [Column("from", "First"), Column("to", "Last")]
     lacking: dict[str, list[str]] = {}
     for row in rows:
@@ -65,9 +81,11 @@ def _files(names: Sequence[str]) -> str:
     return ", ".join(names) if len(names) < 3 else f"{names[0]} (+{len(names) - 1})"
 
 
-def _figure(value: float) -> str:
+def _figure(value: float) -> Phrase:
     """Means run from a ten-thousandth to ten million, so no one number of decimals suits them all."""
-    return f"{value:.3g}" if abs(value) < 1 else f"{value:,.{0 if abs(value) >= 1e5 else 2}f}"
+    if abs(value) < 1:
+        return Phrase("{value:.3g}", value=value)
+    return Phrase("{value:,.0f}", value=value) if abs(value) >= 1e5 else Phrase("{value:,.2f}", value=value)
 
 
 def fetch_document(outcomes: Sequence[Outcome]) -> dict[str, Any]:
@@ -89,7 +107,14 @@ def fetch_document(outcomes: Sequence[Outcome]) -> dict[str, Any]:
 
 def fetch_report(outcomes: Sequence[Outcome], folder: Path) -> Report:
     rows = [
-        row | {"state": "failed" if row["error"] else "incomplete" if row["missing"] else "complete"}
+        row
+        | {
+            "state": Phrase("failed")
+            if row["error"]
+            else Phrase("incomplete")
+            if row["missing"]
+            else Phrase("complete")
+        }
         for row in fetch_document(outcomes)["series"]
     ]
     columns = [
@@ -103,8 +128,11 @@ def fetch_report(outcomes: Sequence[Outcome], folder: Path) -> Report:
     for row in rows:
         spans = [" – ".join(dict.fromkeys(span.values())) for span in row["missing"]]
         if row["error"]:
-            blocks.append(f"{row['name']}: {row['error']}")
+            blocks.append(joined([row["name"], row["error"]], ": "))
         elif spans:
-            more = ", ..." if len(spans) > 4 else ""
-            blocks.append(f"{row['name']}: the service lacks all or part of {', '.join(spans[:4])}{more}")
-    return Report("Download", [*blocks, f"See what the folder holds with: auction data show {folder}"], [])
+            days = ", ".join([*spans[:4], "..."] if len(spans) > 4 else spans)
+            blocks.append(
+                Phrase("{name}: the service lacks all or part of {days}", name=row["name"], days=days)
+            )
+    blocks.append(Phrase("See what the folder holds with: auction data show {folder}", folder=folder))
+    return Report("Download", blocks, [])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Column, Fact, Facts, Report, Section, Table
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def report(result: Generation) -> Report:
     )
     settings = _settings(result)
     shown = [
-        f"{key} {value:.4g}" if isinstance(value, float) else f"{key} {value}"
+        Phrase("{key} {value:.4g}", key=key, value=value) if isinstance(value, float) else f"{key} {value}"
         for key, value in settings.items()
         if not isinstance(value, list)
     ]
@@ -65,8 +65,8 @@ def report(result: Generation) -> Report:
     ]
     monthly = Table("By month", [Column("month", "Month"), _HOURS, _ENERGY, _FACTOR], result.monthly)
     return Report(
-        f"{result.technology.capitalize()} generation from weather",
-        [facts, years, status, f"Settings: {', '.join(shown)}.", *result.notes],
+        "Solar generation from weather" if result.technology == "solar" else "Wind generation from weather",
+        [facts, years, status, Phrase("Settings: {settings}.", settings=joined(shown, "; ")), *result.notes],
         [Section("Generation", "Generation from weather", blocks), Section("Months", "By month", [monthly])],
         {"technology": result.technology, "capacity_mw": result.capacity_mw, **settings},
         fingerprint=result.fingerprint,
