@@ -50,16 +50,20 @@ def split(body: Body, layout: Layout, names: Sequence[str]) -> tuple[list[int], 
     members: dict[tuple[str, ...], list[int]] = {}
     left_out, key = [], ("",) * len(columns)
     for position, written in enumerate(zip(*cells, strict=True)):
-        if written != key:
-            if not totals.isdisjoint(written) or sum(cell != "" for cell in body.rows[position]) < 2:
+        if written != key and _is_reading(body, layout, position):
+            if not totals.isdisjoint(written):
                 left_out.append(position)
                 continue
             # An empty cell is merged with the one above.
             key = tuple(text or above for text, above in zip(written, key, strict=True))
         members.setdefault(key, []).append(position)
+    unnamed = members.get(("",) * len(columns), [])
+    if len(members) > 1 and unnamed and not any(_is_reading(body, layout, n) for n in unnamed):
+        del members[("",) * len(columns)]
+        left_out += unnamed
     if len(members) < 2:
         return columns, {key: body}
-    body.note_left_out(left_out)
+    body.note_left_out(sorted(left_out))
     order = sorted(range(len(columns)), key=lambda n: len({key[n] for key in members}) == 1)
     return [columns[n] for n in order], {
         tuple(key[n] for n in order): replace(
@@ -71,6 +75,12 @@ def split(body: Body, layout: Layout, names: Sequence[str]) -> tuple[list[int], 
         )
         for key, positions in members.items()
     }
+
+
+def _is_reading(body: Body, layout: Layout, position: int) -> bool:
+    """Not a total, a remark or a row of units."""
+    when = "".join(cell_text(body.cell(position, column)) for column in layout.columns.values())
+    return bool(re.search(r"\d", when)) if when else any(map(is_number, body.rows[position]))
 
 
 def several(body: Body, columns: list[int], groups: Groups) -> DataError:

@@ -76,6 +76,8 @@ def read_cell(cell: Any) -> Reading:
     text = text.removeprefix("'")
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
+    elif text.endswith("-") and text[-2:-1].isdigit():  # and SAP's
+        text = "-" + text[:-1]
     match = _CELL.fullmatch(text) if len(text) < 80 else None
     if not match or (match[1] and match[3]):
         return NOT_A_NUMBER

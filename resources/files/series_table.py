@@ -175,6 +175,14 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
                 unit = find_unit(body, column, preamble, stated, timeline.step, values, beside)
                 read[column] = values, unit
                 beside = unit if column.name in NATIONAL and stated is None else beside
+            elif column.quantity and len(columns) > 1:
+                body.note(
+                    Phrase(
+                        "{file}: column {column} has no values.",
+                        file=body.grid.name,
+                        column=column.label.text,
+                    )
+                )
         except DataError as error:
             found.refused.append((column.name, str(error)))
     typical = None

@@ -300,7 +300,7 @@ def _is_hour_ending(
     if has_24 and (seconds == 0).any():
         at = int(np.argmax(seconds == DAY))
         raise body.error(at, column, Phrase("the hours run from 0 to 24. Number them 0-23 or 1-24."))
-    is_numbered = hours is not None and ":" not in str(body.cell(0, hours))
+    is_numbered = hours is not None and ":" not in str(body.cell(0, hours)) and not (seconds % 3600).any()
     first, last = moments.min() % DAY, moments.max() % DAY
     ends_at_midnight = 0 < first <= 3600 and last == 0
     if has_24 or _ENDING.search(name) or _ENDING_IN_TITLE.search(plain(body.title)):
@@ -326,7 +326,7 @@ def _is_hour_ending(
             file=body.grid.name,
             first=f"{first // 3600:02}:{first % 3600 // 60:02}",
         )
-    elif is_numbered and seconds.min() >= 3600:
+    elif is_numbered:
         raise DataError(
             "{file}: the hours are ambiguous, since there is no hour 0 and no hour 24. Use --hours 0-23 if "
             "hour 1 begins at 01:00, or --hours 1-24 if it begins at midnight.",

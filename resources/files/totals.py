@@ -91,19 +91,28 @@ def _totals(body: Body, columns: Columns) -> set[int]:
         return {position for position, label in labels.items() if _NEVER_A_NAME.match(label)}
     figures = {column: _readings(body, column) for field, column in columns if field.kind == "number"}
     others = set(map(plain, texts - summaries))
-    totals = set()
-    for position, label in labels.items():
-        scope = _SUM.sub("", label).strip()
-        is_bare = all(map(_SCOPE.fullmatch, label.split())) or scope in others
-        if _NEVER_A_NAME.match(label) or (is_bare and position in incomplete):
-            totals.add(position)
-        elif _SUM.search(label):
-            groups = list(_groups(body, position, list(labels), scope))
-            if any(_adds_up(values, position, groups, is_bare) for values in figures.values()):
-                if not is_bare and position not in incomplete:
-                    raise _doubtful(body, position, (names or list(figures))[0])
-                totals.add(position)
-            else:
+    scopes = {position: _SUM.sub("", label).strip() for position, label in labels.items()}
+    bare = {
+        n for n, label in labels.items() if all(map(_SCOPE.fullmatch, label.split())) or scopes[n] in others
+    }
+    totals = {n for n, label in labels.items() if _NEVER_A_NAME.match(label)} | (bare & incomplete)
+    # Companies go first, since the true totals count them.
+    for position in sorted(labels.keys() - totals, key=lambda n: (n in bare, n)):
+        is_bare, suspects = position in bare, list(labels)
+        if not _SUM.search(labels[position]):
+            is_total = is_bare and all(
+                _is_statistic(values, position, suspects) for values in figures.values()
+            )
+        else:
+            groups = list(_groups(body, position, suspects, scopes[position]))
+            is_total = any(_adds_up(values, position, groups, is_bare) for values in figures.values())
+            # A typed total may be rounded, or out of date.
+            is_near = any(_adds_up(values, position, groups[:1], False, 0.2) for values in figures.values())
+            if (is_total and not is_bare and position not in incomplete) or (
+                is_bare and is_near and not is_total
+            ):
+                raise _doubtful(body, position, (names or list(figures))[0])
+            if not is_total and is_bare:
                 body.note(
                     Phrase(
                         "{file}: row {row} ({label}) does not add up other rows, so it was read as one more.",
@@ -112,8 +121,10 @@ def _totals(body: Body, columns: Columns) -> set[int]:
                         label=body.label(position),
                     )
                 )
-        elif is_bare and all(_is_statistic(values, position, list(labels)) for values in figures.values()):
+        if is_total:
             totals.add(position)
+        else:
+            del labels[position]
     return totals
 
 
@@ -122,8 +133,7 @@ def _doubtful(body: Body, position: int, column: int) -> Exception:
         position,
         column,
         Phrase(
-            "is this row a total? It adds up others. Delete it if so; if not, write its name without the "
-            "separate word Total."
+            "is this row a total? Delete it if so; if not, write its name without the separate word Total."
         ),
     )
 
@@ -141,16 +151,19 @@ def _groups(body: Body, position: int, labelled: Sequence[int], scope: str) -> I
     yield rows
     for start, end in ((-1, position), (before, position), (position, after)):
         yield rows[(rows > start) & (rows < end)]
+    yield np.arange(position)  # a SUM that took in the subtotals
     if scope and len(rows) < 5_000:
         yield np.array([n for n in rows if scope in map(plain, body.rows[n])], int)
 
 
-def _adds_up(values: np.ndarray, position: int, groups: list[np.ndarray], is_bare: bool) -> bool:
+def _adds_up(
+    values: np.ndarray, position: int, groups: list[np.ndarray], is_bare: bool, within: float = 1e-4
+) -> bool:
     for side in values:
         sums = [np.nansum(side[group]) for group in groups if len(group) > (not is_bare)]
         if is_bare:  # or any two or more rows just above it
             sums += np.nancumsum(side[groups[1]][::-1])[1:].tolist()
-        if side[position] and np.isclose(sums, side[position], rtol=1e-4).any():
+        if side[position] and np.isclose(sums, side[position], rtol=within).any():
             return True
     return False
 

@@ -153,3 +153,21 @@ def test_files_by_plant_are_skipped(shared_data):
     folder = read_folder([shared_data / "offers/2015"])
     assert not folder.series
     assert ["by plant" in note for note in folder.notes] == [True] * 4
+
+
+@pytest.mark.slow
+def test_the_later_years_join_the_history(shared_data):
+    found = read_folder([shared_data / "history", shared_data / "later"]).series
+    spot = found["spot"].values
+    assert (len(spot), found["spot"].gaps) == (227_928, [])
+    means = spot["2017":].groupby(lambda time: time.year).mean().round(2).tolist()
+    assert means == [106.11, 116.25, 228.31, 251.10, 150.07, 215.80, 558.04, 676.08, 240.27]
+    assert found["trm"].values[["2022-12-31", "2025-12-31"]].tolist() == [4810.20, 3757.08]
+    assert found["ppi"].values["2023-11-01"] == 213.926
+    assert found["oni"].sources == ("oni_1950_2026.csv",)
+    assert found["ipp_colombia"].values["2025-12-01"] == 181.01
+    assert found["mc"].values["2022-02-01"] == 272.72215
+    assert found["scarcity_activation_price"].values["2024-10-01"] == pytest.approx(945.31, abs=0.005)
+    assert found["wind_generation (2)"].values["2023"].sum() == pytest.approx(203_300, abs=50)
+    assert found["ghi (2)"].values["2023"].sum() == pytest.approx(2_045_000, abs=500)
+    assert [len(found[name].sources) for name in ("ghi", "ghi (2)", "ghi (3)", "ghi (4)")] == [21, 1, 1, 1]
