@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from resources.files.headers import cell_text
 from resources.files.numbers import is_number, read_cell
 from resources.files.rows import Body, is_summary, listed
 from resources.files.timeline import Layout
+from resources.files.units import plain
 
 PLANTS = ("recurso", "codigo agente", "agente", "codigo recurso", "planta", "plant", "values code")
 RIVERS = ("name rio", "rio", "river", "name embalse", "embalse", "reservoir", "codigo embalse")
@@ -40,10 +42,10 @@ Groups = dict[tuple[str, ...], Body]
 def split(body: Body, layout: Layout, names: Sequence[str]) -> tuple[list[int], Groups]:
     """The columns that have these names, those that vary first, and the rows of each of their values."""
     columns = list(dict.fromkeys(n for name in names if (n := body.find(name)) is not None))
-    columns = [n for n in columns if n not in layout.used]
+    columns = [n for n in columns if n not in layout.used and not _is_measured(body, n)]
     if not columns:
         return [], {(): body}
-    cells = [[cell_text(cell) for cell in body.cells(column)] for column in columns]
+    cells = [_spelled_alike(body.cells(column)) for column in columns]
     totals = {
         text for texts in cells for text in set(texts) if re.fullmatch(r"(?i)(sub)?total\w*( \w+)?", text)
     }
@@ -77,6 +79,26 @@ def split(body: Body, layout: Layout, names: Sequence[str]) -> tuple[list[int], 
     }
 
 
+def _spelled_alike(cells: list[Any]) -> list[str]:
+    """Each cell in the first spelling of its value, whatever its case, accents and spaces."""
+    first: dict[object, str] = {}
+    spellings = {}
+    for cell in dict.fromkeys(cells):
+        text = cell_text(cell)
+        spellings[cell] = first.setdefault(
+            read_cell(cell)[:2] if is_number(cell) else plain(text) or text, text
+        )
+    return [spellings[cell] for cell in cells]
+
+
+def _is_measured(body: Body, column: int) -> bool:
+    """A column named "Medidor" may hold a meter's readings instead of its name."""
+    if body.headers[column].unit:
+        return True
+    cells = set(body.cells(column))
+    return len(cells) > max(4, len(body.rows) / 4) and all(is_number(cell) or cell == "" for cell in cells)
+
+
 def _is_reading(body: Body, layout: Layout, position: int) -> bool:
     """Not a total, a remark or a row of units."""
     when = "".join(cell_text(body.cell(position, column)) for column in layout.columns.values())
@@ -96,8 +118,8 @@ def position(body: Body) -> dict[str, float]:
     """The site that the columns of latitude and longitude give."""
     site = {}
     for (name, spellings), limit in zip(_POSITION.items(), (90, 180), strict=True):
-        if (column := body.find(*spellings)) is not None and body.rows:
-            readings = read_cell(body.cell(0, column))[:2]
+        if (column := body.find(*spellings)) is not None:
+            readings = read_cell(next(filter(is_number, body.cells(column)), ""))[:2]
             for value in readings:
                 if isinstance(value, float) and abs(value) <= limit:
                     site[name] = value

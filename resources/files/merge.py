@@ -15,6 +15,7 @@ from resources.files.plausible import HOURS
 from resources.files.quantities import BY_RIVER, MONTHLY_PRICES, WEATHER
 from resources.files.rows import listed
 from resources.files.series import FORMATS, Series, drop_repeats, rounding_of
+from resources.files.units import plain
 
 _USED_BY_MONTH = (
     *MONTHLY_PRICES,
@@ -50,7 +51,7 @@ def join_alike(found: Sequence[Series]) -> list[Series]:
 
 def _place(series: Series) -> tuple[Any, ...]:
     position = tuple(round(series.site[key], 2) for key in ("latitude", "longitude") if key in series.site)
-    return (*position, series.key) if series.key else position
+    return (*position, plain(series.key)) if series.key else position
 
 
 def _has_no_site(series: Series) -> bool:

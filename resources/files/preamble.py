@@ -8,6 +8,7 @@ from datetime import timedelta, timezone, tzinfo
 from itertools import pairwise
 
 from energia_base.errors import DataError
+from resources.files.grid import has_content
 from resources.files.headers import cell_text
 from resources.files.limits import FORMAT_VERSION
 from resources.files.numbers import is_number, read_cell
@@ -91,7 +92,7 @@ def _offset(hours: float) -> tzinfo | None:
 
 def _pairs(body: Body) -> dict[str, float]:
     """A row of names over a row of values, as NSRDB and Open-Meteo write. TMY3 leaves out the names."""
-    rows = body.preamble
+    rows = list(filter(has_content, body.preamble))
     if rows and [is_number(cell) for cell in rows[-1][:7]] == [True, False, False, True, True, True, True]:
         rows = [["id", "name", "state", "time zone", "latitude", "longitude", "elevation"], rows[-1]]
     for names, cells in pairwise(rows):

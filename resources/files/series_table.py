@@ -212,6 +212,7 @@ def _read_columns(body: Body, layout: Layout, preamble: Preamble, columns: list[
         except DataError as error:
             found.refused.append((column.name, str(error)))
     used = layout.used | {place for column in columns for place in column.places}
+    used |= {n for n, name in enumerate(body.headers) if name.is_any(keys.PLACES)}
     unread = tuple(
         h.text for n, h in enumerate(body.headers) if n not in used and h.text and is_number(body.cell(0, n))
     )

@@ -136,8 +136,8 @@ def _is_written_date(cell: Any) -> bool:
 
 
 def _read_month(cell: Any) -> int:
-    text = plain(cell_text(cell))
-    return int(text) if re.fullmatch(r"0?[1-9]|1[0-2]", text) else MONTHS.get(text, 0)
+    number = _read_whole(cell)
+    return number if 1 <= number <= 12 else MONTHS.get(plain(cell_text(cell)), 0)
 
 
 def _read_whole(cell: Any) -> int:

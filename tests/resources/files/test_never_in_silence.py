@@ -96,6 +96,17 @@ def test_totals_and_units_are_no_station(write):
     assert (wind.key, wind.values.tolist()) == ("A", [5, 7])
 
 
+def test_a_meters_readings_are_not_its_name(write):
+    assert len(read_hourly(write(meter("timestamp,Medidor", "%F %H:%M,%d%H", "2015-03-13"))).frame) == 48
+
+
+def test_a_station_is_one_however_it_is_spelled(write):
+    (wind,) = read_file(
+        write("Fecha,Estación,Viento (m/s)\n2015-01-13,Puerto Bolívar,5\n2015-01-14,PUERTO\xa0BOLIVAR.,7\n")
+    )
+    assert (wind.key, len(wind.values)) == ("Puerto Bolívar", 2)
+
+
 def test_a_gust_is_not_the_wind(write):
     text = "Fecha,IdParametro,DescripcionSerie,Valor\n2015-01-13,VEL VIENTO,Velocidad máxima diaria,19\n"
     (gust,) = read_file(write(text), ReadOptions(series="wind_speed", wind_unit="m/s"))
