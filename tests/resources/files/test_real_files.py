@@ -25,6 +25,7 @@ def sample(shared_data):
     return read
 
 
+@pytest.mark.slow
 def test_spot_price(history):
     spot = history["spot"].values["2000":"2015"]
     daily = spot.resample("D").mean()
@@ -34,6 +35,7 @@ def test_spot_price(history):
     assert daily.idxmax() == pd.Timestamp("2015-10-08")
 
 
+@pytest.mark.slow
 def test_spot_price_in_dollars(history):
     spot, trm = history["spot"].values, history["trm"].values
     month_end = trm.groupby(trm.index.to_period("M")).last()
@@ -43,6 +45,7 @@ def test_spot_price_in_dollars(history):
     )
 
 
+@pytest.mark.slow
 def test_monthly_prices_and_indices(history):
     cere, ppi = history["cere"].values, history["ppi"].values
     assert [cere["2000"].mean(), cere["2015"].mean()] == pytest.approx([23.59, 43.41], abs=0.005)
@@ -53,6 +56,7 @@ def test_monthly_prices_and_indices(history):
     assert history["oni"].values["1950-01-01"] == -1.53
 
 
+@pytest.mark.slow
 def test_generation_is_marked_ideal_and_kept_apart_from_the_real(history, shared_data):
     assert history["thermal_generation"].values["2000"].sum() / 1000 == pytest.approx(2808, abs=0.5)
     folder = read_folder(
@@ -65,6 +69,7 @@ def test_generation_is_marked_ideal_and_kept_apart_from_the_real(history, shared
     assert any("real, ideal" in note for note in folder.notes)
 
 
+@pytest.mark.slow
 def test_repeated_days_equal_the_history(history, sample):
     spot = sample("spot_2009*")["spot"]
     pd.testing.assert_series_equal(spot.values, history["spot"].values["2009"], check_exact=True)
@@ -80,17 +85,20 @@ def test_the_four_empty_hours_are_named(sample):
         complete(spot, "2013-01-01", "2013-12-31 23:00")
 
 
+@pytest.mark.slow
 def test_both_layouts_of_the_trm_agree(history, sample):
     ranges = sample("datosgov*")["trm"]
     assert (len(ranges.values), ranges.gaps) == (11_453, [])
     assert (ranges.values == history["trm"].values[ranges.values.index]).all()
 
 
+@pytest.mark.slow
 def test_daily_inflows_add_up_to_the_monthly(history, sample):
     daily = sample("Aportes_Diario*")["inflow_energy"].values.resample("MS").sum()
     assert daily.to_numpy() == pytest.approx(history["inflow_energy"].values["2013"].to_numpy(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_daily_demand_agrees_with_the_hourly(history, sample):
     daily = sample("Demanda*")["demand"].values
     hourly = history["demand"].values["2015-01-01":"2015-12-30"].resample("D").sum()
@@ -98,6 +106,7 @@ def test_daily_demand_agrees_with_the_hourly(history, sample):
     assert daily.to_numpy() == pytest.approx(hourly.to_numpy(), rel=0.03)
 
 
+@pytest.mark.slow
 def test_nsrdb_equals_pvlib(history, shared_data):
     from pvlib.iotools import read_nsrdb_psm4
 
@@ -130,6 +139,7 @@ def test_other_indices_never_pass_for_the_ppi(sample):
     assert [*sample("PPIACO*"), *sample("colombia_IPP*")] == ["ppi_all_commodities", "ipp_colombia"]
 
 
+@pytest.mark.slow
 def test_files_are_known_by_content(history, shared_data, tmp_path):
     for number, pattern in enumerate(
         ["spot/*2016*", "demand/*", "macro/oni*", "macro/WPU*", "inflows/*2003*"]
