@@ -112,7 +112,7 @@ def surplus_of(award, energy, cost, offers, bids, rules):
 @pytest.mark.parametrize(
     "seeds",
     [
-        range(40),
+        [*range(40), 109],  # the last is the first in which the price cap alone decides
         [1204, 1452],  # HiGHS's presolve calls these two infeasible
         pytest.param(range(40, 500), marks=pytest.mark.slow),
     ],
