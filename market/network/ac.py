@@ -13,15 +13,17 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from energia_base.errors import MarketError
+from energia_base.extras import missing_extra
 from energia_base.text import Phrase
 from market.network.grid import Grid
 from market.network.model import SLOPE
 from market.network.result import Dispatch
 
 MAX_AC_CELLS = 200_000  # distinct periods x buses
-NEEDS_EXTRA = Phrase(
-    "The AC flow and MATPOWER files need the extra `network`: pip install PYPOWER matpowercaseframes"
-)
+
+
+def needs_extra() -> MarketError:
+    return MarketError(missing_extra("network", Phrase("The AC flow")).phrase)
 
 
 def ac_available() -> bool:
@@ -35,7 +37,7 @@ def fill_ac(result: Dispatch, grid: Grid, advance: Callable[[int, int], None] | 
         from pypower.idx_bus import LAM_P
         from pypower.idx_gen import PG
     except ImportError:
-        raise MarketError(NEEDS_EXTRA) from None
+        raise needs_extra() from None
 
     count = len(result.periods)
     if result.periods.reserve_mw.any():

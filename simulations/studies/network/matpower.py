@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError, MarketError
+from energia_base.extras import missing_extra
 from energia_base.text import Phrase
 from market.network import Network, make_network
-from market.network.ac import NEEDS_EXTRA
 from market.network.model import SLOPE, listed
 
 # A curved cost becomes steps of at most this height, or as fine as the case's allowance of steps permits.
@@ -32,7 +32,7 @@ def read_matpower(path: Path) -> tuple[Network, list[str]]:
     try:
         from matpowercaseframes.reader import parse_file
     except ImportError:
-        raise DataError("Cannot read {path}. {advice}", path=path, advice=NEEDS_EXTRA) from None
+        raise DataError(missing_extra("network", Phrase("Reading {path}", path=path)).phrase) from None
     text = _statements(path)
     case = {name: _matrix(path, name, parse_file(name, text)) for name in _WIDTHS}
     base = parse_file("baseMVA", text)

@@ -14,7 +14,7 @@ import pandas as pd
 from energia_base.errors import InputError
 from energia_base.text import Phrase
 from market.network import Dispatch, dispatch_network
-from market.network.ac import NEEDS_EXTRA, ac_available
+from market.network.ac import ac_available, needs_extra
 from market.network.areas import area_prices, area_table
 from market.network.model import listed
 from market.network.result import Flow
@@ -188,7 +188,8 @@ def study_nodal(
         if example and flow == "dc":
             notes.append(
                 Phrase(
-                    "The published example is an AC flow; this is the DC flow. {advice}", advice=NEEDS_EXTRA
+                    "The published example is an AC flow; this is the DC flow. {advice}",
+                    advice=str(needs_extra()),
                 )
             )
     if flow == "ac" and not network.lines["resistance_pu"].any():
