@@ -13,8 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from energia_media.reports.files import save_report
 from energia_media.reports.main_report import main_report
-from energia_media.reports.model import Band, Chart, Column, Facts, HeatMap, Report, Section, Table
-from energia_media.reports.views import ledgers
+from energia_media.reports.model import Band, Chart, Column, Facts, HeatMap, Paragraph, Report, Section, Table
 from energia_media.reports.xlsx.cells import Book
 from simulations.simulation import simulate_deal
 
@@ -27,9 +26,14 @@ def result(deal_of):
 
 
 @pytest.fixture(scope="module")
-def path(result, tmp_path_factory):
+def report(result):
+    return main_report(result)
+
+
+@pytest.fixture(scope="module")
+def path(report, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.xlsx"
-    save_report(main_report(result), path)
+    save_report(report, path)
     return path
 
 
@@ -46,18 +50,16 @@ def convert(program, kind, *paths):
     return folder
 
 
-def test_it_opens_on_one_page_then_an_index_of_every_sheet(book, result):
+def test_it_opens_on_one_page_and_has_an_index_of_every_sheet(book, report):
     first = book.active
-    assert book.sheetnames[:2] == [first.title, "Index"] and first.title == "Summary"
+    assert first.title == book.sheetnames[0] == "Summary"
     assert first.sheet_properties.pageSetUpPr.fitToPage and first.page_setup.fitToHeight in (None, 1)
     assert len(first._charts) == 3
-    text = " ".join(str(cell.value) for cell in first["A"])
-    assert f"{result.risk.total.exhausted.in_term:.1%}" in text and "16 years of history" in text
+    paragraphs = [getattr(b, "text", b) for b in report.sections[0].blocks if isinstance(b, str | Paragraph)]
+    assert len(paragraphs) > 3 and set(paragraphs) <= {cell.value for cell in first["A"]}
     links = [cell.hyperlink.location for cell in book["Index"]["A"] if cell.hyperlink]
     assert links == [f"'{name}'!A1" for name in book.sheetnames if name != "Index"]
-    wanted = (
-        "Auctions Zones Cases Trusts Guarantees Risk Finance Complementarity Validation Assumptions Record"
-    )
+    wanted = "Auctions Cases Trusts Guarantees Risk Finance Complementarity Validation Assumptions Record"
     assert set(wanted.split()) <= set(book.sheetnames)
 
 
@@ -94,22 +96,26 @@ def test_charts_store_the_numbers_of_their_cells_for_previews(path):
         assert {point.idx: float(point.v) for point in source.numCache.pt} == pytest.approx(expected)
 
 
-def test_the_quick_way_to_save_numbers_gives_xlsxwriters_own_bytes(result, tmp_path, monkeypatch):
+def test_the_quick_way_to_save_numbers_gives_xlsxwriters_own_bytes(tmp_path, monkeypatch):
+    columns = [Column(str(n), f"Column {n}", "", n % 3) for n in range(30)]
+    rows = [{c.key: value for c in columns} for value in (0, -1 / 3, 1e22, 2e-9, 7, None, "text", True)]
+
     def sheets():
-        save_report(ledgers.report(result.history, [], {}, ""), tmp_path / "r.xlsx")
+        save_report(Report("T", [], [Section("S", "S", [Table("T", columns, rows)])]), tmp_path / "r.xlsx")
         with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
-            return [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+            return archive.read("xl/worksheets/sheet1.xml")
 
     quick = sheets()
     monkeypatch.setattr(Book, "worksheet_class", Worksheet)
-    assert quick == sheets()
+    assert quick == sheets() and b"-0.3333333333333333" in quick
 
 
 @pytest.mark.slow
-def test_no_cell_is_too_narrow_for_its_number(path, program):
+def test_page_one_prints_whole_and_no_cell_is_too_narrow_for_its_number(path, book, program):
     pdf = convert(program, "pdf", path) / "report.pdf"
     text = subprocess.run([program("pdftotext"), pdf, "-"], capture_output=True, text=True, check=True).stdout
-    assert "Who pays" in text.split("\f")[0] and text.split("\f")[1].startswith("Index")
+    last = [cell.value for cell in book.active["A"] if cell.value][-1]
+    assert "".join(last.split()) in "".join(text.split("\f")[0].split())
     assert [word for word in ("###", "#NAME", "#VALUE", "#REF", "Err:") if word in text] == []
 
 

@@ -17,6 +17,7 @@ from energia_base.text import Phrase
 from energia_media.reports.model import Chart, Column, cell_value
 from energia_media.reports.style import INPUT_FILL
 from energia_media.reports.views.common import named
+from energia_media.reports.views.units import Units
 from energia_media.reports.xlsx import cells
 from energia_media.reports.xlsx.sheet import SheetWriter
 from settlement import Statement
@@ -24,7 +25,6 @@ from settlement.close import TOLERANCE
 from settlement.statement import KINDS
 
 BEFORE, AFTER = Phrase("Before"), Phrase("After")
-_MILLION = 1e6
 _CHART_ROWS = 15
 _NOISE = f"{TOLERANCE:.10f}"
 _LABELS = {
@@ -44,11 +44,14 @@ _LABELS = {
     "generator_income": Phrase("Generator income"),
     "demand_trust_change": Phrase("Demand trust change"),
     "guarantee": Phrase("Guarantee"),
-    "guarantee_drawn": Phrase("Drawn"),
+    "guarantee_drawn": Phrase("Drawn from the guarantee"),
     "uncovered": Phrase("Uncovered"),
 }
 _SUMMED = ("generator_income", "demand_trust_change", "guarantee_drawn", "uncovered")
-_FUND = {"extra_charge": Phrase("Extra charge"), "closing_balance": Phrase("Closing balance")}
+_FUND = {
+    "extra_charge": Phrase("Extra charge to demand"),
+    "closing_balance": Phrase("Left in the demand trust"),
+}
 _YEARLY = {key: _LABELS[key] for key in _SUMMED} | _FUND
 _CHARTED = {"uncovered": Phrase("Losses beyond the guarantee"), "closing_balance": Phrase("The demand trust")}
 
@@ -56,14 +59,15 @@ _CHARTED = {"uncovered": Phrase("Losses beyond the guarantee"), "closing_balance
 def write_what_if(writer: SheetWriter, title: str, statement: Statement) -> None:
     money, rows = statement.money, _closed_years(statement)
     keys = [key for key in _LABELS if key in rows]
-    unit = Phrase("million {currency}", currency=money.unit(Kind.AMOUNT))
+    units = Units(money)
+    unit = units.large_unit
     yearly = rows.groupby("year")[list(_SUMMED)].sum()
-    yearly = yearly.assign(**{key: statement.fund[money.key(key)].to_numpy() for key in _FUND}) / _MILLION
+    yearly = yearly.assign(**{key: statement.fund[money.key(key)].to_numpy() for key in _FUND}) / units.scale
     decimals = max(0, 3 - len(f"{yearly['generator_income'].abs().max():.0f}")) + 1
     width = max(15, len(f"{rows['generator_income'].abs().max():,.0f}") + 4)
     writer.set_widths([min(max(40, rows["contract"].str.len().max() + 4), 60)] + [width] * (len(keys) - 1))
     writer.paragraph(title, cells.TITLE)
-    note = Phrase("History's years follow, in current money. The other sheets do not change.")
+    note = Phrase("History's years follow, in {money}. The other sheets do not change.", money=units.basis)
     writer.paragraph(note, cells.NOTE)
     top = writer.row
     inputs = _inputs(writer, statement)
@@ -85,7 +89,12 @@ def write_what_if(writer: SheetWriter, title: str, statement: Statement) -> None
         label = Phrase("{figure}, before", figure=_YEARLY[key])
         columns.append(Column(f"{key}_before", label, unit, decimals))
         yearly[f"{key}_before"] = yearly[key]
-    _table(writer, columns, yearly.reset_index(), _fund_formulas(whole, statement.rules.fund == "shared"))
+    _table(
+        writer,
+        columns,
+        yearly.reset_index(),
+        _fund_formulas(whole, units.scale, statement.rules.fund == "shared"),
+    )
     areas = {
         column.key: [writer.sheet.name, first_year - 1, place, first_year + len(yearly) - 2, place]
         for place, column in enumerate(columns)
@@ -135,7 +144,7 @@ def _inputs(writer: SheetWriter, statement: Statement) -> dict[str, str]:
     if "{rulebook}" in heeded:
         settings["rulebook"] = (Phrase("Rulebook"), rules.rulebook, rules.terms.rulebooks)
     if "{netting}" in heeded:
-        settings["netting"] = (Phrase("Netting"), getattr(rules, "netting"), (False, True))  # noqa: B009
+        settings["netting"] = (Phrase("Netting"), rules.netting, (False, True))
     writer.headers(
         [language.text(label) for label in (Phrase("Setting"), BEFORE, AFTER)], [False, True, True], False
     )
@@ -235,12 +244,12 @@ def _close_formulas(statement: Statement, keys: Sequence[str], inputs: Mapping[s
     return formulas
 
 
-def _fund_formulas(whole: Mapping[str, str], shared: bool) -> dict[str, str]:
+def _fund_formulas(whole: Mapping[str, str], scale: float, shared: bool) -> dict[str, str]:
     """C is the year's change, F its extra charge and G its closing balance. SUM reads a header as zero."""
-    formulas = {key: f"SUMIFS({whole[key]},{whole['year']},A{{row}})/{_MILLION:.0f}" for key in _SUMMED}
+    formulas = {key: f"SUMIFS({whole[key]},{whole['year']},A{{row}})/{scale:.0f}" for key in _SUMMED}
     if shared:
         available = "SUM(G{above},C{row})"
         return formulas | {"extra_charge": f"MAX(-{available},0)", "closing_balance": f"MAX({available},0)"}
     change = whole["demand_trust_change"]
-    losses = f'-SUMIFS({change},{whole["year"]},A{{row}},{change},"<0")/{_MILLION:.0f}'
+    losses = f'-SUMIFS({change},{whole["year"]},A{{row}},{change},"<0")/{scale:.0f}'
     return formulas | {"extra_charge": losses, "closing_balance": "C{row}+F{row}"}
