@@ -42,6 +42,11 @@ def book(path):
     return openpyxl.load_workbook(path)
 
 
+def rows_of(path, name):
+    with open(path, "rb") as file:
+        return CalamineWorkbook.from_filelike(file).get_sheet_by_name(name).to_python()
+
+
 def convert(program, kind, *paths):
     office, folder = program("soffice", "libreoffice"), paths[0].parent / "converted"
     profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
@@ -150,8 +155,7 @@ def test_text_that_looks_like_a_code_or_markup_reads_back_whole(tmp_path):
     blocks = [Table(name, [Column("name", "Name"), Column("value", name, "", 1)], rows) for name in names]
     blocks += [Chart(name, "ranked", name, name, names, {name: range(len(names))}) for name in names]
     save_report(Report("Title", [], [Section("First", "First", blocks)]), tmp_path / "r.xlsx")
-    book = CalamineWorkbook.from_path(str(tmp_path / "r.xlsx"))
-    cells = [cell for row in book.get_sheet_by_name("First").to_python() for cell in row]
+    cells = [cell for row in rows_of(tmp_path / "r.xlsx", "First") for cell in row]
     assert [cells.count(name) for name in names] == [len(names) + 2] * len(names)
     with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
         trees = [ElementTree.fromstring(archive.read(name)) for name in archive.namelist()]
@@ -180,10 +184,21 @@ def test_blocks_with_nothing_to_show_are_drawn_without_complaint(tmp_path, suffi
 
 def test_the_record_is_enough_to_run_it_again(cli):
     def record():
-        return dict(row[:2] for row in openpyxl.load_workbook("r.xlsx")["Record"].values)
+        return dict(row[:2] for row in rows_of("r.xlsx", "Record"))
 
     first = cli(
-        "simulate", "--scenario", "bajo", "--paths", 50, "--seed", 7, "--out", "r.xlsx", "--json"
+        "simulate",
+        "--scenario",
+        "bajo",
+        "--paths",
+        50,
+        "--seed",
+        7,
+        "--set",
+        "history.first_year=2014",
+        "--out",
+        "r.xlsx",
+        "--json",
     ).json
     kept = record()
     assert (kept["Seed"], kept["monte_carlo.paths"], kept["Fingerprint of the data"]) == (
