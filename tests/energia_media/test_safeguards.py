@@ -1,11 +1,20 @@
 """Mistakes that ordinary use invites: each is refused, or said aloud."""
 
+import csv
+import os
 import shutil
+import signal
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
+from energia_base.extras import missing_extra
+from energia_base.saving import write_csv
 from simulations.simulation import neighbours, simulate_deal
 
 QUICK = ("simulate", "--paths", 100, "--no-report")
@@ -30,7 +39,7 @@ def test_an_output_never_replaces_an_input(cli, examples, words, victim):
     pd.read_csv("ex/bids.csv").to_excel("bids.xlsx", index=False)
     before = Path(victim).read_bytes()
     run = cli(*words.split())
-    assert run.code == 2 and "another name" in run.err and Path(victim).read_bytes() == before
+    assert run.code == 2 and "inputs" in run.err and Path(victim).read_bytes() == before
 
 
 def test_an_earlier_report_in_the_data_folder_is_replaced(cli, examples):
@@ -121,3 +130,149 @@ def test_one_year_of_weather_never_makes_a_guarantee_enough(cli, examples, flags
         cli(*QUICK, "--paths", 500, "--scenario", examples / "own-plant.toml", "--guarantee", 50, *flags)
     )
     assert "Too little history to say" in text
+
+
+@pytest.fixture
+def clear(cli, examples):
+    return lambda *flags: cli("clear", "--bids", examples / "bids.csv", "--target", 900_000, *flags)
+
+
+def test_a_sweep_leaves_the_table_beside_its_report_alone(cli):
+    Path("ofertas.csv").write_text("bidder,price\nA,40\n")
+    run = cli("sweep", "--out", "ofertas.xlsx")
+    assert run.code == 2 and "ofertas.csv" in run.err and "--table" in run.err
+    assert os.listdir() == ["ofertas.csv"] and Path("ofertas.csv").read_text() == "bidder,price\nA,40\n"
+
+
+@pytest.mark.parametrize("name", ["r.xlsx", "r.html"])
+def test_only_our_own_report_is_replaced_without_force(clear, name):
+    Path(name).write_text("mine")
+    assert clear("--out", name).code == 2 and Path(name).read_text() == "mine"
+    assert [clear("--out", name, "--force").code, clear("--out", name).code] == [0, 0]
+
+
+def test_a_report_that_someone_saved_again_is_theirs(clear):
+    clear("--out", "r.xlsx")
+    book = openpyxl.load_workbook("r.xlsx")
+    book.properties.lastModifiedBy = "Ana"
+    book.save("r.xlsx")
+    assert "--force" in clear("--out", "r.xlsx").err
+
+
+def test_our_table_is_replaced_until_it_is_edited(cli):
+    day = ("market", "nodal", "--flow", "DC", "--hourly", "h.csv")
+    assert [cli(*day).code, cli(*day).code] == [0, 0]
+    Path("h.csv").write_bytes(Path("h.csv").read_bytes() + b"my row\n")
+    assert cli(*day).code == 2 and Path("h.csv").read_bytes().endswith(b"my row\n")
+
+
+def test_force_does_not_replace_an_input_under_another_name(cli, examples):
+    shutil.copy(examples / "plant.csv", "plant.csv")
+    os.link("plant.csv", "same.csv")  # as Plant.csv is, on a disk that ignores case
+    run = cli("settle", "plant.csv", "--energy", 1, "--price", 1, "--hourly", "same.csv", "--force")
+    assert run.code == 2 and "inputs" in run.err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="a folder's mode is a Unix matter")
+def test_a_read_only_folder_is_refused_before_the_work(cli, monkeypatch):
+    monkeypatch.setattr("simulations.simulation.simulate", None)
+    Path("ro").mkdir(0o555)
+    assert "the folder ro is read-only" in cli("simulate", "--out", "ro/r.xlsx").err
+
+
+def test_a_table_written_in_parts_keeps_its_rows_whole(tmp_path):
+    parts = [pd.DataFrame({"name": [name], "mwh": [1.5]}) for name in ("=A1", "Norte\rSur")]
+    write_csv(iter(parts), tmp_path / "t.csv")
+    with (tmp_path / "t.csv").open(newline="", encoding="utf-8-sig") as file:
+        assert list(csv.reader(file)) == [["name", "mwh"], ["'=A1", "1.5"], ["Norte\rSur", "1.5"]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "note"),
+    [
+        ("--delta 1 --delta 3", "--delta was given more than once: only the last, 3, is used."),
+        ("--term 5 --set contract.term_years=6", "only 6 is used"),
+        (
+            "--set stress.outage_months=6",
+            "stress.outage_months has no effect without stress.outage_probability",
+        ),
+        ("--set stress.default_from_year=1", "no effect without stress.default_buyer"),
+        ("--set stress.late_plants=wind", "stress.late_plants"),
+        (
+            "--set monte_carlo.sampling=years --set monte_carlo.run_months=6",
+            "unless monte_carlo.sampling is runs",
+        ),
+        ("--set field.projects=5", "`auction compare` reads it"),
+        ("--set finance.wind_capex_usd_kw=1.400", "read as 1.4. If the point marks thousands, write 1400"),
+        ("--set auction.wind_base_usd_mwh=180000", "is 180,000 USD/MWh, outside the usual 0.5 to 5,000"),
+        ("--decimal comma", "--decimal has no effect"),
+    ],
+)
+def test_a_setting_that_may_not_do_what_was_meant_says_so(cli, flags, note):
+    assert note in said(cli("new", "s.toml", *flags.split()))
+
+
+def test_ordinary_settings_get_no_note_and_choices_take_any_case(cli):
+    flags = (
+        "--rules Proposal --currency cop --outage-probability 0.125 --set stress.outage_months=6 --lang EN"
+    )
+    assert cli("new", "s.toml", *flags.split()).err == ""
+    assert 'rulebook = "proposal"' in Path("s.toml").read_text()
+
+
+def test_a_sweep_says_that_it_replaced_the_files_own_values(cli):
+    Path("s.toml").write_text('extends = "bajo"\n[contract]\nguarantee_months = 6')
+    assert "contract.guarantee_months = 6" in said(
+        cli("sweep", "--scenario", "s.toml", "--paths", 5, "--delta", 1)
+    )
+
+
+def test_a_users_names_are_not_translated_and_built_in_ones_are(cli, clear, monkeypatch):
+    monkeypatch.setenv("AUCTION_LANG", "es_CO.UTF-8")
+    Path("d.csv").write_text("buyer,limit_usd_mwh,energy_mwh\nRetailer A,90,900000\n")
+    text = said(clear("--buyers", "d.csv"))
+    assert "Retailer A" in text and "Comprador" in text
+    late = ("--late-months", 1, "--set", "stress.late_plants=6 Guajira wind")
+    assert "Guajira wind" not in said(cli(*QUICK, *late))
+    cli("new", "s.toml")
+    assert "Guajira wind" in said(cli(*QUICK, *late, "--scenario", "s.toml"))
+
+
+def test_help_and_errors_go_through_the_catalogue(cli, monkeypatch):
+    monkeypatch.setattr(
+        "energia_base.language.Language._look_up", lambda _, t: f"«{getattr(t, 'template', t)}»"
+    )
+    assert "«Energy committed each year, MWh.»" in cli("--lang=es", "settle", "--help").out
+    assert "«at most 40»" in cli("simulate", "--term", 99, "--lang", "es").err
+    assert "«--energy needs a value.»" in cli("settle", "--lang", "es", "--energy").err
+
+
+def test_lack_of_memory_is_not_called_our_fault(cli, monkeypatch):
+    monkeypatch.setattr("simulations.simulation.simulate", lambda *_, **__: bytearray(2**60))
+    run = cli(*QUICK)
+    assert run.code == 2 and "fewer --paths" in run.err
+
+
+def test_the_advice_for_an_extra_installs_from_the_folder():
+    assert str(missing_extra("app", "The app")).endswith(' -m pip install ".[app]"')
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
+def test_workers_end_with_the_command(ending):
+    words = ["-m", "energia_media", "simulate", "--paths", "600000", "--workers", "2", "--no-report"]
+    command, children = subprocess.Popen([sys.executable, *words], stderr=subprocess.DEVNULL), []
+    while len(children) < 3 and command.poll() is None:  # two workers, and multiprocessing's tracker
+        time.sleep(0.2)
+        children = Path(f"/proc/{command.pid}/task/{command.pid}/children").read_text().split()
+    command.send_signal(getattr(signal, ending))
+    assert command.wait(60) in (143, -9)
+
+    def alive():
+        stats = [Path(f"/proc/{child}/stat") for child in children]
+        return [stat for stat in stats if stat.exists() and ") Z" not in stat.read_text()]
+
+    for _ in range(150):
+        time.sleep(0.2 * bool(alive()))
+    assert alive() == []

@@ -1,0 +1,44 @@
+"""`auction new`: a scenario to edit, as a workbook or as TOML."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from energia_base.errors import InputError
+from energia_base.text import Phrase
+from energia_media.cli import output
+from energia_media.cli.job import Result, job
+
+if TYPE_CHECKING:
+    from simulations.scenario.schema import Scenario
+
+
+@job(report=False)
+def command(
+    *,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The new FILE.xlsx or FILE.toml.")],
+    scenario: Scenario,
+) -> Result:
+    """Write a scenario as a workbook to edit in Excel, or as TOML.
+
+    It starts from any scenario or list of projects, with the flags applied. It never replaces a file.
+    """
+    from energia_media.reports.model import Report
+    from simulations.scenario.writing import FORMAT_VERSION, check_suffix, save_scenario
+
+    check_suffix(file)
+    if file.exists() or file.is_symlink():
+        raise InputError("{path} exists, and `auction new` replaces nothing. Choose another name.", path=file)
+    # Reports of an edited copy should not bear the built-in name, unless the name decides the years settled.
+    renamed = scenario.model_copy(update={"name": file.stem[:100]})
+    save_scenario(renamed if renamed.of_today == scenario.of_today else scenario, file, output.language.get())
+    quoted = f'"{file}"' if " " in str(file) else str(file)
+    summary = [
+        Phrase("Scenario written to {path}. Edit it, save it, and run:", path=str(file)),
+        Phrase("{command}", command=" ".join(["auction", "simulate", "--scenario", quoted])),
+    ]
+    document = {"file": str(file), "scenario": scenario.name, "format_version": FORMAT_VERSION}
+    return Result(Report("New scenario", summary, []), document)
