@@ -14,7 +14,7 @@ import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import EnumType
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
@@ -79,6 +79,7 @@ class Job:
     without: Collection[str]
     repeatable: bool
     report: bool
+    declared: Callable[[], Mapping[str, Any]] | None
 
     def __post_init__(self) -> None:
         update_wrapper(self, self.function)
@@ -128,13 +129,16 @@ class Job:
             return _PARTS.get(name)
         from energia_media.cli import settings
 
-        flags = settings.flags(self.only, self.without, self.repeatable)
+        if self.declared:
+            flags = settings.flags(declared := self.declared(), declared, (), False)
+            return _Part(flags, partial(settings.given, declared))
+        flags = settings.flags(settings.SETTINGS, self.only, self.without, self.repeatable)
         if name == "settings":
-            return _Part(flags, settings.given)
+            return _Part(flags, partial(settings.given, settings.SETTINGS))
         return _Part(
             {"scenario": (options.ScenarioName, "alto")} | flags | reading.FLAGS,
             lambda scenario, **given: settings.scenario_with(
-                scenario, settings.given(**given), reading.read_options(**given)
+                scenario, settings.given(settings.SETTINGS, **given), reading.read_options(**given)
             ),
         )
 
@@ -146,9 +150,13 @@ def job(
     without: Collection[str] = (),
     repeatable: bool = False,
     report: bool = True,
+    declared: Callable[[], Mapping[str, Any]] | None = None,
 ) -> Callable[[Callable[..., Result]], Job]:
-    """`doing` labels the progress bar; `only` and `without` choose the settings' flags; `report` adds --out."""
-    return lambda function: Job(function, doing, only, without, repeatable, report)
+    """`doing` labels the progress bar; `only` and `without` choose the settings' flags; `report` adds --out.
+
+    `declared` gives other settings than a scenario's, by their flags.
+    """
+    return lambda function: Job(function, doing, only, without, repeatable, report, declared)
 
 
 def _shape(annotation: Any) -> tuple[Any, str]:

@@ -21,7 +21,7 @@ from simulations.scenario.schema import Scenario
 
 _FLAGGED = [own for own in table_settings(Scenario).values() if own.flag]
 SETTINGS = {own.flag: next(first for first in _FLAGGED if first.flag == own.flag) for own in _FLAGGED}
-_LONGEST_METAVAR = 16
+_LONGEST_METAVAR = 20
 _SET = typer.Option(
     "--set",
     metavar="KEY=VALUE",
@@ -29,10 +29,12 @@ _SET = typer.Option(
 )
 
 
-def flags(only: Collection[str] | None, without: Collection[str], repeatable: bool) -> dict[str, Any]:
+def flags(
+    declared: Mapping[str, Setting], only: Collection[str] | None, without: Collection[str], repeatable: bool
+) -> dict[str, Any]:
     """A command's parameters: each one's annotation and default."""
     found: dict[str, Any] = {}
-    for flag, own in SETTINGS.items():
+    for flag, own in declared.items():
         if flag not in without and (only is None or flag in only):
             kind: Any = list[own.type] if repeatable else own.type  # type: ignore[name-defined]
             found[flag] = Annotated[kind | None, _option(own)]
@@ -47,24 +49,30 @@ def _option(own: Setting) -> Any:
         metavar, text = "PRICE", Phrase("{help} In USD/MWh, or COP/kWh in a run in pesos.", help=text)
     if len(metavar) > _LONGEST_METAVAR:
         metavar, text = "", Phrase("{help} One of: {choices}.", help=text, choices=", ".join(own.choices))
-    table = settings_of(Scenario)[own.key.partition(".")[0]]
+    table = settings_of(Scenario).get(own.key.partition(".")[0])
     return typer.Option(
         own.flag,
-        metavar=metavar or own.unit.upper() or {int: "N", float: "X"}.get(own.type, "NAME"),
+        metavar=metavar or own.unit.upper() or {int: "N", float: "X", Path: "FILE"}.get(own.type, "NAME"),
         help=text,
-        show_default=False if own.default is None else str(own.default).removesuffix(".0"),
-        rich_help_panel=own.panel or (None if own.main else table.label),
+        show_default=_default(own),
+        rich_help_panel=own.panel or (table.label if table and not own.main else None),
     )
 
 
-def given(**parameters: Any) -> dict[str, Any]:
+def _default(own: Setting) -> str | bool:
+    if own.default in (None, ()):
+        return (own.blank and Phrase(own.blank)) or False
+    return format(own.default, "g" if own.type is float else "")
+
+
+def given(declared: Mapping[str, Setting], /, **parameters: Any) -> dict[str, Any]:
     """The flags that were used, with their values."""
     used = {}
     for name, value in parameters.items():
         flag = name.removeprefix("setting").replace("_", "-")
         if name.startswith("setting") and value not in (None, []):
-            is_choice = isinstance(value, str) and flag in SETTINGS
-            used[flag] = SETTINGS[flag].choice(value) if is_choice else value
+            is_choice = isinstance(value, str) and flag in declared
+            used[flag] = declared[flag].choice(value) if is_choice else value
     return used
 
 

@@ -31,11 +31,18 @@ def validated(
     try:
         result = model.model_validate(_as_meant(keys, model, (), place, notes))
     except InputError as error:
-        raise InputError("{origin}: {problems}", origin=origin, problems=error.phrase) from None
+        raise _refusal(origin, [error.phrase]) from None
     except ValidationError as error:
         problems = [_describe(problem, model, place) for problem in error.errors()[:MOST_PROBLEMS]]
-        raise InputError("{origin}: {problems}", origin=origin, problems=joined(problems, "\n")) from None
+        raise _refusal(origin, problems) from None
     return result.noting(notes) if isinstance(result, Settings) else result
+
+
+def _refusal(origin: str, problems: list[Phrase]) -> InputError:
+    listed = joined(problems, "\n")
+    return (
+        InputError("{origin}: {problems}", origin=origin, problems=listed) if origin else InputError(listed)
+    )
 
 
 def _as_meant(

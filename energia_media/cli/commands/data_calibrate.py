@@ -29,7 +29,7 @@ def command(
     Any command then uses it with --data FOLDER.
     """
     from energia_media.reports.model import Column, Report, Table
-    from resources.baseline import write_baseline
+    from resources.baseline import MANIFEST, write_baseline
     from resources.calibration import calibrate
 
     if not data:
@@ -37,6 +37,10 @@ def command(
     if any(to.resolve().is_relative_to(folder.resolve()) for folder in data):
         raise InputError(
             "{to} is inside a --data folder, where it would be read as data. Choose another --to.", to=to
+        )
+    if to.is_dir() and any(to.glob("*.csv")) and not (to / MANIFEST).exists():
+        raise InputError(
+            "{to} holds tables that are no baseline, and could be lost. Choose another --to.", to=to
         )
     baseline, notes = calibrate(data, options, progress)
     files = [{"name": path.name, "bytes": path.stat().st_size} for path in write_baseline(baseline, to)]

@@ -48,12 +48,10 @@ def test_hours_with_no_price_get_a_note_and_no_price_column(cli, tmp_path):
 
 
 def test_every_setting_has_a_flag():
-    import inspect
-
-    from energia_media.cli.commands.generation import command
+    from energia_base.settings import settings_of
     from resources.plants import SolarPlant, WindPlant
 
-    assert {*SolarPlant.model_fields, *WindPlant.model_fields} <= set(inspect.signature(command).parameters)
+    assert all(own.flag for plant in (SolarPlant, WindPlant) for own in settings_of(plant).values())
 
 
 def test_turbines_can_be_listed(cli):
