@@ -52,7 +52,9 @@ def _option(own: Setting) -> Any:
     table = settings_of(Scenario).get(own.key.partition(".")[0])
     return typer.Option(
         own.flag,
-        metavar=metavar or own.unit.upper() or {int: "N", float: "X", Path: "FILE"}.get(own.type, "NAME"),
+        metavar=metavar
+        or own.unit.upper().replace("°C", "°").replace("°", "DEGREES")
+        or {int: "N", float: "X", Path: "FILE"}.get(own.type, "NAME"),
         help=text,
         show_default=_default(own),
         rich_help_panel=own.panel or (table.label if table and not own.main else None),

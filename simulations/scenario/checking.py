@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -21,6 +22,19 @@ MOST_PROBLEMS = 8
 def dotted(location: Location) -> str:
     """plants[1].zone"""
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)[1:]
+
+
+@dataclass
+class Read:
+    """A file's keys, where each was written, and what was noticed."""
+
+    keys: dict[str, Any] = field(default_factory=dict)
+    places: dict[Location, str] = field(default_factory=dict)
+    notes: list[Phrase] = field(default_factory=list)
+
+    def place(self, location: Location) -> str:
+        starts = (location[:length] for length in range(len(location), 0, -1))
+        return next((self.places[start] for start in starts if start in self.places), dotted(location))
 
 
 def validated(

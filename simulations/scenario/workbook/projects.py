@@ -20,10 +20,11 @@ from resources.files.rows import HEADER_SEARCH_ROWS, Body
 from resources.files.table import Field, _texts, convert, locate
 from resources.files.totals import non_records
 from resources.files.units import parse_unit
+from simulations.scenario.checking import Read
 from simulations.scenario.tables.contract import STUDY_BASE_YEAR
 from simulations.scenario.tables.parties import Plant
 from simulations.scenario.workbook.cells import meant
-from simulations.scenario.workbook.read import Read, cell_place, refuse_broken_formulas, row_place
+from simulations.scenario.workbook.read import cell_place, refuse_broken_formulas, row_place
 
 BASES = {"USD": "alto", "COP": "hoy"}
 _ALIASES = {

@@ -6,7 +6,6 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -16,26 +15,13 @@ from energia_base.settings import Setting, settings_of
 from energia_base.text import Phrase
 from resources.files.grid import Grid, has_content
 from resources.files.headers import cell_text
-from simulations.scenario.checking import Location, dotted
+from simulations.scenario.checking import Location, Read
 from simulations.scenario.schema import Scenario
 from simulations.scenario.toml_files import require_version
 from simulations.scenario.workbook.cells import ASSUMPTION_COLUMNS, HEADER_ROW, VERSION_KEY, leaves, meant
 from simulations.scenario.writing import FORMAT_VERSION
 
 MAX_ROWS = 20_000
-
-
-@dataclass
-class Read:
-    """A file's keys, where each was written, and what was noticed."""
-
-    keys: dict[str, Any] = field(default_factory=dict)
-    places: dict[Location, str] = field(default_factory=dict)
-    notes: list[Phrase] = field(default_factory=list)
-
-    def place(self, location: Location) -> str:
-        starts = (location[:length] for length in range(len(location), 0, -1))
-        return next((self.places[start] for start in starts if start in self.places), dotted(location))
 
 
 def cell_place(sheet: str, row: int, column: int, label: str) -> Phrase:
