@@ -18,6 +18,8 @@ from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
+from simulations.scenario.load import shown_texts
+
 ROOT = Path(__file__).resolve().parents[1]
 CATALOGUE = ROOT / "energia_base" / "es.po"
 PACKAGES = ("energia_base", "auction", "resources", "market", "settlement", "simulations", "energia_media")
@@ -68,9 +70,8 @@ def extract() -> Found:
         for _, text, _, _ in extract_from_file("jinja2.ext:babel_extract", path, {"text": None}):
             found.add(text, path)
     for path in (ROOT / "simulations" / "scenario" / "built_in").glob("*.toml"):
-        keys = tomllib.loads(path.read_text("utf-8"))
-        for party in [*keys.get("plants", []), *keys.get("buyers", [])]:
-            found.add(party["name"], path, "name")
+        for text in shown_texts(tomllib.loads(path.read_text("utf-8"))):
+            found.add(text, path, "name")
     found.add("(unallocated)", ROOT / "energia_base" / "language.py", "name")
     return found
 

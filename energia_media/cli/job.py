@@ -131,14 +131,14 @@ class Job:
 
         if self.declared:
             flags = settings.flags(declared := self.declared(), declared, (), False)
-            return _Part(flags, partial(settings.given, declared))
+            return _Part(flags, partial(settings.given, declared, False))
         flags = settings.flags(settings.SETTINGS, self.only, self.without, self.repeatable)
         if name == "settings":
-            return _Part(flags, partial(settings.given, settings.SETTINGS))
+            return _Part(flags, partial(settings.given, settings.SETTINGS, self.repeatable))
         return _Part(
             {"scenario": (options.ScenarioName, "alto")} | flags | reading.FLAGS,
             lambda scenario, **given: settings.scenario_with(
-                scenario, settings.given(settings.SETTINGS, **given), reading.read_options(**given)
+                scenario, settings.given(settings.SETTINGS, False, **given), reading.read_options(**given)
             ),
         )
 

@@ -11,7 +11,9 @@ from energia_base.text import Phrase
 
 ENERGY_HELP = Phrase("Energy committed each year, MWh.")
 LATITUDE_HELP = Phrase("Of the site. A weather file may state its own.")
-SCENARIO_HELP = Phrase("A built-in one, such as alto, medio or bajo, or your own file.")
+SCENARIO_HELP = Phrase(
+    "alto, medio, bajo, hoy, subasta-2019, subasta-2026, or your own workbook, list or TOML."
+)
 SAVED_TABLE = "FILE.csv"  # a flag with this metavar names an output, which is checked before the work
 
 

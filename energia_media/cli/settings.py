@@ -35,28 +35,39 @@ def flags(
     """A command's parameters: each one's annotation and default."""
     found: dict[str, Any] = {}
     for flag, own in declared.items():
-        if flag not in without and (only is None or flag in only):
-            kind: Any = list[own.type] if repeatable else own.type  # type: ignore[name-defined]
-            found[flag] = Annotated[kind | None, _option(own)]
+        if flag in without or (only is not None and flag not in only):
+            continue
+        if own.type is bool:
+            found[flag] = Annotated[bool | None, _option(own, flag, own.help)]
+            found[_off(flag)] = Annotated[bool | None, _option(own, _off(flag), Phrase("Turns that off."))]
+        else:
+            kind: Any = list[own.type] if repeatable or own.many else own.type  # type: ignore[name-defined]
+            found[flag] = Annotated[kind | None, _option(own, flag, own.help)]
     if only is None:
         found["--set"] = Annotated[list[str] | None, _SET]
     return {"setting" + flag.replace("-", "_"): (annotation, None) for flag, annotation in found.items()}
 
 
-def _option(own: Setting) -> Any:
-    metavar, text = "|".join(own.choices), own.help
+def _off(flag: str) -> str:
+    return "--no-" + flag.removeprefix("--")
+
+
+def _option(own: Setting, flag: str, text: Phrase) -> Any:
+    metavar = "|".join(own.choices)
     if own.kind:
         metavar, text = "PRICE", Phrase("{help} In USD/MWh, or COP/kWh in a run in pesos.", help=text)
     if len(metavar) > _LONGEST_METAVAR:
         metavar, text = "", Phrase("{help} One of: {choices}.", help=text, choices=", ".join(own.choices))
     table = settings_of(Scenario).get(own.key.partition(".")[0])
     return typer.Option(
-        own.flag,
-        metavar=metavar
+        flag,
+        metavar=None
+        if own.type is bool
+        else metavar
         or own.unit.upper().replace("°C", "°").replace("°", "DEGREES")
         or {int: "N", float: "X", Path: "FILE"}.get(own.type, "NAME"),
         help=text,
-        show_default=_default(own),
+        show_default=own.type is not bool and _default(own),
         rich_help_panel=own.panel or (table.label if table and not own.main else None),
     )
 
@@ -67,15 +78,20 @@ def _default(own: Setting) -> str | bool:
     return format(own.default, "g" if own.type is float else "")
 
 
-def given(declared: Mapping[str, Setting], /, **parameters: Any) -> dict[str, Any]:
-    """The flags that were used, with their values."""
-    used = {}
-    for name, value in parameters.items():
-        flag = name.removeprefix("setting").replace("_", "-")
-        if name.startswith("setting") and value not in (None, []):
-            is_choice = isinstance(value, str) and flag in declared
-            used[flag] = declared[flag].choice(value) if is_choice else value
-    return used
+def given(declared: Mapping[str, Setting], repeatable: bool, /, **parameters: Any) -> dict[str, Any]:
+    """The flags that were used, with their values: a list of them if they are `repeatable`."""
+    typed = {name.removeprefix("setting").replace("_", "-"): value for name, value in parameters.items()}
+    used = {"--set": typed["--set"]} if typed.get("--set") else {}
+    for flag, own in declared.items():
+        value = typed.get(flag)
+        if own.type is bool:
+            states = [state for state, name in ((False, _off(flag)), (True, flag)) if typed.get(name)]
+            if len(states) > 1 and not repeatable:
+                raise InputError("{flag} and {other} contradict each other.", flag=flag, other=_off(flag))
+            value = states if repeatable else next(iter(states), None)
+        if value not in (None, []):
+            used[flag] = own.choice(value) if isinstance(value, str) else value
+    return dict(sorted(used.items(), key=lambda item: item[0] == "--set"))
 
 
 def keys_of(flag: str, value: Any) -> dict[str, Any]:
@@ -106,7 +122,7 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
 
 def scenario_with(name: str, settings: Mapping[str, Any], options: ReadOptions | None = None) -> Scenario:
     """The scenario with the flags applied. Its notes are given at once, not after the work."""
-    scenario = load_scenario(name)
+    scenario = load_scenario(name, options=options)
     keys, flag_of = dict[str, Any](), dict[str, str]()
     for flag, value in settings.items():
         for item in value if flag == "--set" else [value]:

@@ -55,7 +55,10 @@ class Scenario(Settings):
         FinanceSettings, "Finance", "Every default is illustrative: a round figure, taken from no project."
     )
     field: FieldSettings = setting(
-        FieldSettings, "Bidders", "The illustrative fields that `auction compare` draws, uniformly."
+        FieldSettings,
+        "Bidders",
+        "The illustrative fields that `auction compare` draws, uniformly.",
+        command="compare",
     )
 
     household: HouseholdSettings = setting(HouseholdSettings, "Household", "For the bill in runs of pesos.")

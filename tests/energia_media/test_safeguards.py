@@ -15,6 +15,7 @@ import pytest
 
 from energia_base.extras import missing_extra
 from energia_base.saving import write_csv
+from simulations.scenario.load import load_scenario
 from simulations.simulation import neighbours, simulate_deal
 
 QUICK = ("simulate", "--paths", 100, "--no-report")
@@ -220,11 +221,23 @@ def test_ordinary_settings_get_no_note_and_choices_take_any_case(cli):
     assert 'rulebook = "proposal"' in Path("s.toml").read_text()
 
 
-def test_a_sweep_says_that_it_replaced_the_files_own_values(cli):
-    Path("s.toml").write_text('extends = "bajo"\n[contract]\nguarantee_months = 6')
-    assert "contract.guarantee_months = 6" in said(
-        cli("sweep", "--scenario", "s.toml", "--paths", 5, "--delta", 1)
+def test_a_switch_can_be_turned_off_and_swept(cli):
+    cli(
+        "new",
+        "s.toml",
+        "--scenario",
+        "hoy",
+        "--no-obligation",
+        "--never-built",
+        "wind",
+        "--never-built",
+        "solar",
     )
+    scenario = load_scenario("s.toml")
+    assert (scenario.reliability.obligation, scenario.stress.never_built) == (False, ("wind", "solar"))
+    grid = ("--scenario", "bajo", "--paths", 5, "--delta", 1, "--guarantee", 1)
+    assert cli("sweep", *grid, "--netting", "--no-netting").code == 0
+    assert len(pd.read_csv("sweep.csv")) == 2
 
 
 def test_a_users_names_are_not_translated_and_built_in_ones_are(cli, clear, monkeypatch):

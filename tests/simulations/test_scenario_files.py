@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from energia_base.errors import BadInput
-from simulations.scenario.load import BUILT_IN, load_scenario
+from simulations.scenario.load import NAMES, load_scenario
 from simulations.scenario.writing import save_scenario
 
 AWKWARD = """
@@ -53,7 +53,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("name", "lang"), [("s.toml", "en"), ("s.xlsx", "en"), ("s.xlsx", "es")])
 def test_any_scenario_loads_again_as_itself(name, lang):
     Path("awkward.toml").write_text(AWKWARD)
-    for scenario in map(load_scenario, ["awkward.toml", *BUILT_IN]):
+    for scenario in map(load_scenario, ["awkward.toml", *NAMES]):
         save_scenario(scenario, name, lang)
         again = load_scenario(name)
         assert again.model_dump() == scenario.model_dump() and again.reading_notes == ()
@@ -68,7 +68,7 @@ def test_files_are_named_from_the_new_scenarios_folder(examples):
 @pytest.mark.slow
 def test_a_workbook_that_libreoffice_saved_again(program, tmp_path):
     Path("awkward.toml").write_text(AWKWARD)
-    scenarios = {f"{n}.xlsx": load_scenario(name) for n, name in enumerate(["awkward.toml", *BUILT_IN])}
+    scenarios = {f"{n}.xlsx": load_scenario(name) for n, name in enumerate(["awkward.toml", *NAMES])}
     for name, scenario in scenarios.items():
         save_scenario(scenario, name, "es")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"

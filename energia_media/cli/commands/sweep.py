@@ -57,16 +57,18 @@ def command(
     from simulations.scenario.load import BUILT_IN, key_of
     from simulations.sweeps import sweep
 
+    once = {flag: settings.pop(flag) for flag in ("--index", "--money") if flag in settings}
+    for flag, values in once.items():
+        if len(values) > 1:
+            raise InputError("A sweep takes one {flag}. To compare them, run a sweep for each.", flag=flag)
+    loaded = [
+        scenario_with(name, {k: v[0] for k, v in once.items()}, options) for name in scenarios or BUILT_IN
+    ]
     out = out or Path("sweep.xlsx")
     table = table or out.with_suffix(".csv")
     output.check_report_path(out)
     output.check_csv_paths(table)
     resume_file = out.with_name(out.name + ".resume")
-    once = {flag: settings.pop(flag) for flag in ("--index", "--money") if flag in settings}
-    for flag, values in once.items():
-        if len(values) > 1:
-            raise InputError("A sweep takes one {flag}. To compare them, run a sweep for each.", flag=flag)
-    loaded = [scenario_with(name, {k: v[0] for k, v in once.items()}) for name in scenarios or BUILT_IN]
     axes: dict[str, list[Any]] = {}
     for flag, values in settings.items():
         for value in values:

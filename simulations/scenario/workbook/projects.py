@@ -96,7 +96,7 @@ def read_projects(
         )
     base = keys_of(BASES[money.currency])
     assumed = [note for plant in plants if (note := _complete(plant, base["plants"]))]
-    read.keys = {key: value for key, value in base.items() if key != "name"} | {"plants": plants}
+    read.keys = {"extends": base["name"], "plants": plants, "sources": []}
     read.notes = [*body.notes, *_about(body.grid.name, base, money), *dict.fromkeys(assumed)]
     return read
 

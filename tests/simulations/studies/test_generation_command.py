@@ -41,10 +41,10 @@ def test_the_summary_fits_and_the_workbook_has_charts(cli, tmp_path):
 
 
 def test_hours_with_no_price_get_a_note_and_no_price_column(cli, tmp_path):
-    (tmp_path / "late.csv").write_text(SITE.read_text().replace("2013-", "2023-"))
+    (tmp_path / "late.csv").write_text(SITE.read_text().replace("2013-", "2033-"))
     made = cli("generation", "late.csv", "--technology", "wind", "--hourly", "farm.csv", "--json").json
     assert list(pd.read_csv(tmp_path / "farm.csv")) == ["timestamp", "generation_mwh"]
-    assert any("no spot price for 2023" in note for note in made["notes"])
+    assert any("no spot price for 2033" in note for note in made["notes"])
 
 
 def test_every_setting_has_a_flag():
@@ -85,15 +85,15 @@ def wind_file(path, first, last):
 
 
 def test_settle_leaves_out_the_years_that_have_no_price(cli, tmp_path):
-    wind_file(tmp_path / "wind.csv", "2016", "2017-03-01")
+    wind_file(tmp_path / "wind.csv", "2025", "2026-03-01")
     assert cli("generation", "wind.csv", "--hourly", "farm.csv").code == 0
     run = cli("settle", "farm.csv", "--energy", 2000, "--price", 50, "--json")
-    assert [year["year"] for year in run.json["contracts"][0]["years"]] == [2016]
-    assert "no spot price in 2017" in run.err
+    assert [year["year"] for year in run.json["contracts"][0]["years"]] == [2025]
+    assert "no spot price in 2026" in run.err
 
 
 def test_a_curve_that_stops_at_rated_speed_is_noted(cli, tmp_path):
-    wind_file(tmp_path / "wind.csv", "2016", "2016-01-03")
+    wind_file(tmp_path / "wind.csv", "2025", "2016-01-03")
     (tmp_path / "curve.csv").write_text("Velocidad del viento;;Potencia\nm/s;;MW\n4;;0\n12;;2,5\n")
     made = cli("generation", "wind.csv", "--power-curve", "curve.csv", "--json").json
     assert made["years"][0]["capacity_factor"] == pytest.approx(0.5)
