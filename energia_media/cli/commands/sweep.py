@@ -57,7 +57,7 @@ def command(
     from simulations.scenario.load import BUILT_IN, key_of
     from simulations.sweeps import sweep
 
-    once = {flag: settings.pop(flag) for flag in ("--index", "--money") if flag in settings}
+    once: dict[str, Any] = {flag: settings.pop(flag) for flag in ("--index", "--money") if flag in settings}
     for flag, values in once.items():
         if len(values) > 1:
             raise InputError("A sweep takes one {flag}. To compare them, run a sweep for each.", flag=flag)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import tomllib
 from collections.abc import Iterator
 from datetime import date
@@ -87,6 +88,8 @@ def _one(cell: Any, own: Setting, decimal: str | None) -> Any:
         if folded(text) not in (*_YES, *_NO) or text.startswith("-"):
             raise InputError("'{text}' is not yes or no.", text=text[:60])
         return folded(text) in _YES
+    if own.type is int and text.isascii() and text.isdecimal() and len(text) < 100:
+        return int(text)  # a long seed would lose digits as a float
     return _number(cell, own, decimal) if own.type in (int, float) else text
 
 
@@ -110,6 +113,8 @@ def _number(cell: Any, own: Setting, decimal: str | None) -> float:
         return value / 100
     if reading.unit and reading.unit != parse_unit(own.unit):
         raise InputError("'{text}' is not in this cell's unit. Give the number alone.", text=text)
+    if isinstance(own.default, float) and math.isclose(value, own.default, rel_tol=1e-14):
+        return own.default  # a cell keeps 15 digits of 1/7
     return int(value) if own.type is int and value.is_integer() else value
 
 

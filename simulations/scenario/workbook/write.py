@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +71,7 @@ class _Writer:
         sheet.set_row(HEADER_ROW - 1, 76)
         sheet.set_row(HEADER_ROW, 46)
         sheet.freeze_panes(HEADER_ROW + 1, 1)
+        sheet.print_area(0, 0, HEADER_ROW + len(rows), len(columns) - 1)
         last = HEADER_ROW + len(rows) + _SPARE_ROWS
         for column, (own, holder) in enumerate(columns):
             label = own.label if holder is group or holder.main else joined([holder.label, own.label], ": ")
@@ -114,7 +114,13 @@ class _Writer:
                 row += 1
                 self._text(sheet, row, 0, own.label, {"valign": "top"})
                 self._input(sheet, row, 1, values[own.key], own, {"align": "right"})
-                self._text(sheet, row, 2, unit_shown(own), {"valign": "top", "indent": 1})
+                self._text(
+                    sheet,
+                    row,
+                    2,
+                    own.unit * (own.unit != FRACTION),
+                    {"valign": "top", "align": "left", "indent": 1},
+                )
                 self._text(sheet, row, 3, _help(own), _HELP)
                 sheet.write_string(row, 4, own.key, self._format(_HELP))
                 self._choices(sheet, (row, 1, row, 1), own)
@@ -142,7 +148,7 @@ class _Writer:
         return sheet
 
     def _text(self, sheet: Any, row: int, column: int, text: str, style: dict[str, Any]) -> None:
-        sheet.write_string(row, column, self.language.text(text), self._format(style))
+        sheet.write_string(row, column, self.language.text(text).replace("`", ""), self._format(style))
 
     def _input(self, sheet: Any, row: int, column: int, value: Any, own: Setting, style: Any = None) -> None:
         cell = "" if value is None else shown(value, own, self.language)
@@ -179,8 +185,10 @@ def _help(own: Setting) -> Phrase:
     return Phrase("{help} Empty: {blank}.", help=own.help, blank=Phrase(own.blank)) if own.blank else own.help
 
 
-def _at(keys: dict[str, Any], key: str) -> Any:
-    return reduce(lambda table, name: (table or {}).get(name), key.split("."), keys)
+def _at(keys: Any, key: str) -> Any:
+    for name in key.split("."):
+        keys = (keys or {}).get(name)
+    return keys
 
 
 def _rows(item: dict[str, Any], group: Setting) -> list[dict[str, Any]]:
