@@ -25,7 +25,7 @@ from resources.monthly import (
     with_added_columns,
 )
 from resources.observations import SERIES_USED
-from resources.provenance import BUILT_IN_RECORDS, Source, describe, weather_notes, zone_years
+from resources.provenance import BUILT_IN_RECORDS, Source, describe, zone_years
 from resources.reconstruction import group_records, zone_output, zones_of
 from resources.spot import Spot, read_spot
 from resources.stand_ins import Record, with_stand_ins
@@ -58,7 +58,7 @@ class Inputs:
     and inflow_anomaly (over XM's historical mean), with NaN where unknown. It may run past the last price.
 
     `zone_sources` has a row per zone group and year: group, year, status, origin, and how many of its months
-    are stand_in_months and proxy_months.
+    are stand_in_months and proxy_months, which come from the weaker record that `proxy` names.
     """
 
     spot_usd_mwh: pd.Series  # the whole years that spot, TRM, CERE, PPI and ONI all cover
@@ -118,9 +118,8 @@ def load_inputs(
     own_months = hours.count_by_year(spot.own)
     real_years["spot"] = tuple(year for year in years if own_months.get(year) == 12)
     named = () if _calibrated(paths) else BUILT_IN_RECORDS.keys() - ({"weather"} if "ghi" in found else set())
-    zone_sources = _zone_sources(records, hours.months_in(output).union(open_months), typical_years, named)
-    if join:
-        notes += weather_notes(zone_sources, list(records), added + open_years)
+    shown, wind_error = hours.months_in(output).union(open_months), baseline.wind_test.get("monthly_error")
+    zone_sources = _zone_sources(records, shown, typical_years, named, wind_error)
 
     def hourly_source(key: str, real: Collection[int], used: Collection[int]) -> Source:
         is_own = bool(real) or (key == "spot" and join)
@@ -237,6 +236,7 @@ def _zone_sources(
     months: pd.DatetimeIndex,
     typical_years: Collection[int],
     named: Collection[str],
+    wind_error: float | None,
 ) -> pd.DataFrame:
     is_typical = months.year.isin(typical_years)
     solar, wind = (
@@ -244,9 +244,11 @@ def _zone_sources(
         for group in ("solar", "guajira_wind")
     )
     origins = {"solar": solar, "santander_wind": pd.Series("assumed", months), "guajira_wind": wind}
-    rows = zone_years(origins, named)
+    rows = zone_years(origins, named, wind_error)
     # Left to infer, pandas would turn the phrases into plain text.
-    return pd.DataFrame(rows).assign(origin=pd.Series([row["origin"] for row in rows], dtype=object))
+    return pd.DataFrame(rows, dtype=object).astype(
+        dict.fromkeys(("year", "stand_in_months", "proxy_months"), int)
+    )
 
 
 def _demand(found: Mapping[str, Series], baseline: Baseline) -> tuple[pd.Series, tuple[int, ...]]:

@@ -126,17 +126,20 @@ def covered_years(years: list[int], monthly: pd.DataFrame, join: bool, notes: li
 def carried(monthly: pd.DataFrame, months: pd.DatetimeIndex, notes: list[Phrase]) -> pd.DataFrame:
     """The table with each price's and index's last value in those of `months` that lack it."""
     monthly = monthly.copy()
+    spans: dict[tuple[pd.Timestamp, pd.Timestamp], list[Phrase]] = {}
     for key, column in _CARRIED.items() if len(months) else ():
         last_known = monthly[column].ffill()[months]
         missing = months[monthly.loc[months, column].isna() & last_known.notna()]
         if len(missing):
             monthly.loc[missing, column] = last_known[missing]
-            notes.append(
-                Phrase(
-                    "{series}: not known from {first:%Y-%m} to {last:%Y-%m}, so its last value is carried on.",
-                    series=LABELS[key],
-                    first=missing[0],
-                    last=missing[-1],
-                )
-            )
+            spans.setdefault((missing[0], missing[-1]), []).append(LABELS[key])
+    notes += [
+        Phrase(
+            "Not known from {first:%Y-%m} to {last:%Y-%m}, so carried on at the last value: {series}.",
+            first=first,
+            last=last,
+            series=joined(labels, "; "),
+        )
+        for (first, last), labels in sorted(spans.items())
+    ]
     return monthly

@@ -67,6 +67,7 @@ BUILT_IN_RECORDS = {
     "irradiation": "NASA POWER, El Paso",
     "wind_speed": "Open-Meteo, Uribia",
 }
+_PROXIES = ("irradiation", "wind_speed")
 _NO_WEATHER = ("typical", "assumed", STAND_IN)
 ORIGIN_PATTERN = rf"weather|irradiation|jepirachi|climatology|wind_speed|{STAND_IN} \d{{4}}-\d\d"
 
@@ -102,7 +103,9 @@ def describe(key: str, *, own: bool, built_in: bool, by_day: bool = False) -> So
     return Source(LABELS[key], status, origin, note, key)
 
 
-def zone_years(origins: Mapping[str, pd.Series], named: Collection[str]) -> list[dict[str, object]]:
+def zone_years(
+    origins: Mapping[str, pd.Series], named: Collection[str], wind_error: float | None
+) -> list[dict[str, object]]:
     """The rows of `Inputs.zone_sources`, from each group's origin by month.
 
     A year is illustrative if half its months, or more, have no weather of their own. The origins in
@@ -120,6 +123,7 @@ def zone_years(origins: Mapping[str, pd.Series], named: Collection[str]) -> list
                     Plural("{origin}: {n} month", "{origin}: {n} months", origin=part, n=n)
                     for part, n in zip(parts, kinds.values(), strict=True)
                 ]
+            proxy = next((kind for kind in _PROXIES if kind in kinds), "")
             guessed = sum(kinds[kind] for kind in _NO_WEATHER)
             rows.append(
                 {
@@ -128,7 +132,8 @@ def zone_years(origins: Mapping[str, pd.Series], named: Collection[str]) -> list
                     "status": "illustrative" if 2 * guessed >= kinds.total() else "reconstructed",
                     "origin": joined(parts, "; ") if len(parts) > 1 else parts[0],
                     "stand_in_months": kinds[STAND_IN],
-                    "proxy_months": kinds["irradiation"] + kinds["wind_speed"],
+                    "proxy_months": kinds[proxy],
+                    "proxy": _proxy(proxy, proxy in named, wind_error) if proxy else "",
                 }
             )
     return rows
@@ -138,6 +143,16 @@ def _origin(kind: str, named: bool) -> Phrase:
     if named:
         return Phrase("{origin} ({record})", origin=_ORIGINS[kind], record=BUILT_IN_RECORDS[kind])
     return _ORIGINS[kind]
+
+
+def _proxy(kind: str, named: bool, wind_error: float | None) -> Phrase:
+    if kind != "wind_speed" or wind_error is None:
+        return _origin(kind, named)
+    return Phrase(
+        "{origin}, off by {error:.0%} a month on average where it was tested",
+        origin=_origin(kind, named),
+        error=wind_error,
+    )
 
 
 def weather_notes(
@@ -152,8 +167,9 @@ def weather_notes(
         if spans := year_spans(rows["year"][rows["proxy_months"] > 0]):
             notes.append(
                 Phrase(
-                    "{series}: in {years}, some or all months are estimated from a weaker weather record.",
+                    "{series}: in {years}, some or all months are estimated from a weaker record. {proxy}.",
                     series=LABELS[group],
+                    proxy=max(rows["proxy"], key=len),
                     years=spans,
                 )
             )

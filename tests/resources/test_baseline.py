@@ -128,7 +128,8 @@ def test_every_zone_year_names_its_source():
         assert word in table.at[key, "origin"]
     assert not weather_notes(INPUTS.zone_sources, ["solar", "guajira_wind"], range(2000, 2016))
     proxy, stand_in = weather_notes(INPUTS.zone_sources, ["solar"], range(2022, 2026))
-    assert "2023-2025" in proxy and "12 months of 2022" in stand_in
+    assert "2023-2025" in proxy and "NASA POWER" in proxy and "12 months of 2022" in stand_in
+    assert "Uribia), off by 14% a month" in weather_notes(INPUTS.zone_sources, ["guajira_wind"], [2023])[0]
 
 
 def test_outages_and_changes_of_source_do_not_pass_for_weather():

@@ -8,6 +8,7 @@ import pytest
 from energia_base.errors import DataError
 from resources.files import ReadOptions
 from resources.inputs import load_inputs
+from resources.provenance import weather_notes
 
 BUILT_IN = load_inputs()
 
@@ -117,7 +118,7 @@ def test_the_prices_of_2026_alone_make_an_open_year(tmp_path, last, months):
     assert monthly.at["2026-08-01", "cere_cop_kwh"] == monthly.at["2025-12-01", "cere_cop_kwh"]
     assert monthly.loc["2026-06":"2026-08", "ipp"].tolist() == [186.97, 186.35, 186.35]
     assert (
-        f"CERE: not known from 2026-01 to 2026-{months:02}, so its last value is carried on." in inputs.notes
+        f"Not known from 2026-01 to 2026-{months:02}, so carried on at the last value: CERE." in inputs.notes
     )
     assert not any("does not cover" in note for note in inputs.notes)
     sources = inputs.zone_sources.set_index(["year", "group"]).loc[2026]
@@ -131,7 +132,8 @@ def test_a_joined_year_with_all_its_series_is_settled_on_stand_ins(tmp_path):
     inputs = load_inputs([tmp_path], join=True)
     assert years(inputs.spot_cop_kwh) == years(inputs.zone_output) == list(range(2000, 2027))
     assert years(inputs.open_zone_output) == [2027] and inputs.monthly.at["2026-12-01", "ipp"] == 186.35
-    assert any("13 months of 2026-2027 have no weather record" in note for note in inputs.notes)
+    [note] = weather_notes(inputs.zone_sources, ["guajira_wind"], [2026, 2027])
+    assert "13 months of 2026-2027 have no weather record" in note
 
 
 @pytest.mark.parametrize(
