@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from auction import Bid, Contract, DemandStep, SaleRules, clear_auctions
+from auction import Auctions, Bid, Contract, DemandStep, SaleRules, clear_auctions
 from auction.bids import Lot
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Kind, Money
@@ -19,6 +19,7 @@ from simulations.deal import Deal, exchange_of
 from simulations.portfolio import Portfolio
 from simulations.prices import Exchange, check_currency
 from simulations.scenario.schema import Plant, Scenario
+from simulations.two_sided import matched
 
 
 def demand_steps(scenario: Scenario, exchange: Exchange) -> list[DemandStep]:
@@ -35,26 +36,43 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
     notes = [note for plant in portfolio.plants for note in _checked(plant, exchange)]
     offers = {plant.name: _offer(plant, scenario, portfolio, exchange) for plant in portfolio.plants}
     bids = [_bid(plant, offers[plant.name]) for plant in portfolio.plants]
-    reserve, cere = (exchange.price(settings, stem) for stem in ("reserve_price", "cere"))
+    steps, cere = demand_steps(scenario, exchange), exchange.price(settings, "cere")
+    cere = _opening_cere(portfolio, exchange) if cere is None else cere
+    if settings.design == "two-sided":
+        auctions, assumed = matched(scenario, bids, offers, steps, cere, exchange)
+        notes += assumed
+    else:
+        auctions = _sealed_then_clock(scenario, bids, steps, cere, exchange)
+    won = {result.bidder: result for result in auctions.sale.awards}
+    plants = tuple(plant for plant in portfolio.plants if plant.name in won)
+    # A bid may have been cut to whole packages. If it wins them all, the whole plant stands behind it.
+    shares = tuple(won[plant.name].energy_mwh / won[plant.name].bid.energy_mwh for plant in plants)
+    contracts = tuple(
+        replace(
+            scaled(offers[name], won[name].energy_mwh / offers[name].energy_mwh, won[name].price),
+            firm_mw=offers[name].firm_mw * share,
+        )
+        for name, share in zip((plant.name for plant in plants), shares, strict=True)
+    )
+    return Deal(scenario, portfolio, auctions, plants, shares, contracts, tuple(notes))
+
+
+def _sealed_then_clock(
+    scenario: Scenario, bids: list[Bid], steps: list[DemandStep], cere: float, exchange: Exchange
+) -> Auctions:
+    settings = scenario.auction
+    reserve = exchange.price(settings, "reserve_price")
     # With neither a target nor a reserve price, everything offered is bought.
     target_mwh = settings.target_mwh or (None if reserve else sum(bid.energy_mwh for bid in bids))
-    auctions = clear_auctions(
+    return clear_auctions(
         bids,
         SaleRules(target_mwh, reserve, settings.marginal, settings.renewable_share, settings.pricing),
-        demand_steps(scenario, exchange),
-        cere_usd_mwh=_opening_cere(portfolio, exchange) if cere is None else cere,
+        steps,
+        cere_usd_mwh=cere,
         increment_usd_mwh=exchange.price(settings, "increment"),
         delta_usd_mwh=exchange.price(settings, "delta"),
         money=exchange.money,
     )
-    won = {result.bidder: result for result in auctions.sale.awards}
-    plants = tuple(plant for plant in portfolio.plants if plant.name in won)
-    shares = tuple(won[plant.name].energy_mwh / offers[plant.name].energy_mwh for plant in plants)
-    contracts = tuple(
-        scaled(offers[plant.name], share, won[plant.name].price)
-        for plant, share in zip(plants, shares, strict=True)
-    )
-    return Deal(scenario, portfolio, auctions, plants, shares, contracts, tuple(notes))
 
 
 def scaled(contract: Contract, share: float, price: float) -> Contract:

@@ -28,7 +28,7 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Loss:
-    """`rival` is the winner that shuts the offer out. `partners` are losers that it needs, if it would fare better alone."""
+    """`rival` is the winner that shuts the offer out. `partners` are the losers that drag it down."""
 
     reason: Reason
     rival: str = ""
@@ -85,6 +85,8 @@ class Standing:
 
     def held_back_by(self) -> Reason:
         """What stops the cheapest addition that fits and that a buyer would want. The price cap is blamed last."""
+        if all(won == offer.max_packages for won, offer in zip(self.award, self.book.offers, strict=True)):
+            return Reason.SUPPLY
         if not self._room():
             return Reason.TARGET if self.sold == self.book.target else Reason.DEMAND
         steps = [

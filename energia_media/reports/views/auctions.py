@@ -213,6 +213,7 @@ def charts(auctions: Auctions) -> list[Chart]:
             Phrase("Bid ({unit})", unit=unit),
             x,
             supply,
+            roles={Phrase("Awarded"): "good", Phrase("Not awarded"): "neutral"},
         ),
         Chart(
             "The clock's rounds",
@@ -221,6 +222,7 @@ def charts(auctions: Auctions) -> list[Chart]:
             "Energy (GWh a year)",
             [round(item.price, 2) for item in clock.rounds],
             demand,
+            roles={Phrase("Demand"): "consumers", Phrase("Supply"): "generators"},
         ),
     ]
 

@@ -22,6 +22,7 @@ from energia_base.settings import (
     twin,
 )
 from resources.plants import SolarPlant, WindPlant
+from simulations.scenario.tables.auction import TWO_SIDED
 from simulations.scenario.tables.contract import WITH_FIXED_ENERGY, WITH_HOURS, Delivery
 from simulations.scenario.tables.finance import CAPEX_USD_KW, OPEX_USD_KW_YEAR
 from simulations.scenario.tables.money import Month, Text
@@ -118,6 +119,14 @@ class Plant(Settings):
     battery_efficiency: Number = setting(
         0.9, "Battery's efficiency", "Round trip.", unit=FRACTION, gt=0, le=1, plausible=(0.5, 1)
     )
+    seller: Name | None = setting(None, "Seller", "Its owner.", blank="its own name", needs=TWO_SIDED)
+    least_share: Share = setting(
+        0.0, "Least share", "Of its energy, the least that it accepts.", unit=FRACTION, needs=TWO_SIDED
+    )
+    link: Literal["simultaneous", "exclusive", "dependent"] | None = setting(
+        None, "Link", "Both win or neither; at most one; or only if the other wins.", needs=TWO_SIDED
+    )
+    linked_to: tuple[str, ...] = setting((), "Linked to", "The other plants of its link.")
     source: Text = setting("", "Source", "Where its figures come from, and how sure they are.")
 
     @property
@@ -135,6 +144,8 @@ class Plant(Settings):
             raise InputError("give delivery or block_shares, not both.")
         if self.price_month and not (priced or self.lots):
             raise InputError("price_month dates a price, and the plant has none.")
+        if bool(self.link) != bool(self.linked_to):
+            raise InputError("link and linked_to go together: give both or neither.")
         if (self.battery_mw is None) != (self.battery_mwh is None):
             raise InputError("a battery needs both battery_mw and battery_mwh.")
         if [self.zone, self.generation_file, self.weather_file].count(None) != 2:
