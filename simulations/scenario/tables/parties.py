@@ -131,7 +131,7 @@ class Plant(Settings):
 
     @property
     def in_pesos(self) -> bool:
-        return any(priced.price_cop_kwh is not None for priced in (self, *self.lots))
+        return self.price_cop_kwh is not None or any(lot.price_cop_kwh is not None for lot in self.lots)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
