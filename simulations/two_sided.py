@@ -26,6 +26,10 @@ def matched(
     admitted = {bid.bidder for bid in bids if bid.new_plant}
     plants = [plant for plant in scenario.plants if plant.name in admitted]
     _require_known_names(plants)
+    if not any(step.energy_mwh for step in steps) and not exchange.price(settings, "second_round_cap"):
+        raise InputError(
+            "The two-sided auction needs buyers who bid. Give a buyer steps, each with a limit and an energy."
+        )
     target_mwh_day = settings.target_mwh_day or (settings.target_mwh or 0.0) / DAYS
     if not target_mwh_day:
         target_mwh_day = sum(bid.energy_mwh for bid in bids) / DAYS

@@ -8,6 +8,7 @@ from simulations.awards import award
 from simulations.portfolio import load_portfolio
 from simulations.scenario.load import load_scenario, with_settings
 from simulations.scenario.notes import scenario_notes
+from simulations.scenario.writing import save_scenario
 from simulations.studies.offer_tables import read_offers
 
 PLANT = """
@@ -107,3 +108,16 @@ def test_the_example_is_one_book_as_files_and_as_a_scenario(examples):
         by_plant[" ".join(sold.offer.name.split()[:2])] += sold.energy_mwh_day * 365
     assert {contract.name: contract.energy_mwh for contract in deal.contracts} == pytest.approx(by_plant)
     assert deal.auctions.match.surplus_day == files.surplus_day
+
+
+def test_it_needs_buyers_who_bid_and_links_to_plants_that_bid(example):
+    scenario, portfolio = example
+    with pytest.raises(BadInput, match="needs buyers who bid"):
+        award(scenario.model_copy(update={"buyers": ()}), portfolio)
+    with pytest.raises(BadInput, match="B is linked to 'A', but no new plant"):
+        award(scenario.model_copy(update={"plants": scenario.plants[1:]}), portfolio)
+
+
+def test_it_fits_a_workbook(example, tmp_path):
+    save_scenario(example[0], tmp_path / "s.xlsx", "es")
+    assert load_scenario(str(tmp_path / "s.xlsx")).model_dump() == example[0].model_dump()
