@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from auction import Auctions, Bid, Match, Sale
@@ -164,7 +164,7 @@ def section(auctions: Auctions, illustrative_buyers: bool = False) -> Section:
     if auctions.match:
         net = Phrase("Buyers' limits are net of a CERE of {cere:,.2f} {unit}.", cere=auctions.cere, unit=unit)
         told = [*sentences(auctions, illustrative_buyers), *[net] * bool(auctions.cere)]
-        return replace(two_sided.section(auctions.match, auctions.money, told), name="Auctions")
+        return two_sided.section(auctions.match, auctions.money, told)
     facts = [
         Fact("Target energy", rules.target_mwh, "MWh", 0),
         Fact("Reserve price", rules.reserve_price, unit, 2),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -28,6 +27,7 @@ from energia_media.reports.views.match_words import answer, stops, why_lost, why
 __all__ = ["answer", "chart", "document", "report", "section", "stops"]
 
 TERMINAL_ROWS = 15
+_TITLE = Phrase("The two-sided auction")
 _OFFER, _SELLER, _BUYER = Column("offer", "Offer"), Column("seller", "Seller"), Column("buyer", "Buyer")
 _BLOCK = Column("block", "Block")
 
@@ -83,16 +83,21 @@ def _rules(match: Match, money: Money) -> dict[str, Any]:
 def report(
     match: Match, money: Money, notes: Sequence[Phrase], search: Mapping[str, Any], fingerprint: str
 ) -> Report:
-    whole = section(match, money)
-    shown = [*_winners(match, money), _losers(match, money), _buyers(match, money)]
+    losers, buyers = _losers(match, money), _buyers(match, money)
+    shown = [*_winners(match, money), losers, buyers]
     summary: list[Block] = [
         *answer(match, money),
         *(_first_rows(table) for table in shown if len(table.rows)),
     ]
     if match.first.awards:
         summary.append(Phrase("Each seller's contract with each buyer is in --json and --out."))
-    sections = [replace(whole, blocks=[*whole.blocks, *notes])]
-    return Report(whole.title, summary, sections, _rules(match, money) | dict(search), None, fingerprint)
+    # Tables on one sheet share its column widths, and a reason needs a wide one.
+    apart = [table for table in (losers, buyers, _contract_table(match, money)) if len(table.rows)]
+    sections = [
+        Section("Auction", _TITLE, [*_award(match, money, answer(match, money)), *notes]),
+        *(Section(table.sheet, table.sheet, [table]) for table in apart),
+    ]
+    return Report(_TITLE, summary, sections, _rules(match, money) | dict(search), None, fingerprint)
 
 
 def _first_rows(table: Table) -> Table:
@@ -103,8 +108,15 @@ def _first_rows(table: Table) -> Table:
     return Table(table.title, table.columns, table.rows[:TERMINAL_ROWS], note if more > 0 else "")
 
 
-def section(match: Match, money: Money, told: Sequence[Phrase] | None = None) -> Section:
-    """`told` replaces the opening sentences."""
+def section(match: Match, money: Money, told: Sequence[Phrase]) -> Section:
+    """All of it as one part of a larger report, which opens with `told`."""
+    tables = [_buyers(match, money), _losers(match, money), _contract_table(match, money)]
+    return Section(
+        "Auctions", _TITLE, [*_award(match, money, told), *(own for own in tables if len(own.rows))]
+    )
+
+
+def _award(match: Match, money: Money, told: Sequence[Phrase]) -> list[Block]:
     rules, unit = match.rules, money.unit(Kind.PRICE)
     facts = [
         Fact("Target energy", rules.target_mwh_day, "MWh a day", 1),
@@ -113,26 +125,19 @@ def section(match: Match, money: Money, told: Sequence[Phrase] | None = None) ->
         Fact("Largest share of a seller", rules.seller_share, "%", 1),
         Fact("Second round's cap", rules.second_round_cap, unit, 2),
     ]
-    tables = [
-        *_winners(match, money),
-        _losers(match, money),
-        _buyers(match, money),
-        _contract_table(match, money),
-    ]
-    opening, *rest = told or answer(match, money)
-    blocks: list[Block] = [
+    opening, *rest = told
+    return [
         Paragraph(opening, "lead"),
         *rest,
         Facts("Rules", [fact for fact in facts if fact.value is not None]),
         *([chart(match, money)] if match.offers else []),
-        *(table for table in tables if len(table.rows)),
+        *(table for table in _winners(match, money) if len(table.rows)),
         Paragraph(
             "The rules are modelled on the auction of October 2019. The surplus is purchases at their limits less "
             "sales at their prices. Sellers are paid as bid, and every buyer pays the mean price.",
             "note",
         ),
     ]
-    return Section("Auction", "The two-sided auction", blocks)
 
 
 def chart(match: Match, money: Money) -> Chart:
