@@ -153,7 +153,8 @@ def setting(
     choices    for a list that can grow while the program runs. Otherwise annotate with a Literal.
     main       it is among the few that matter most.
     needs      it has no effect unless "table.key" is set, "table.key=a|b" or "table.key!=a". Or a function of
-               the scenario that returns why it has none. A key with no table is in the setting's own group.
+               the scenario that returns why it has none: a clause, or a whole sentence.
+               A key with no table is in the setting's own group.
     command    the only command that reads it.
     """
     start: Any = {"default_factory": default} if isinstance(default, type) else {"default": default}

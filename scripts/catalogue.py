@@ -40,7 +40,7 @@ WORDS = {
 SHOWN = {"unit", "note", "sheet", "x_label", "y_label", "row_label", "column_label", "show_default"}
 # Here labels also sit in tables of constants, so every literal that reads like prose is taken.
 PROSE_FOLDERS = ("energia_media/reports/views", "energia_media/reports/xlsx/what_if", "energia_media/cli/")
-PROSE = re.compile(r"[A-Z][a-z]|.*[A-Za-z]{2}[,:.]? [a-z]{2}", re.S)
+PROSE = re.compile(r"[A-Z][a-z]+\b|(?!auction ).*[A-Za-z]{2}[,:.]? [a-z]{2}", re.S)
 
 Key = tuple[str | None, str | tuple[str, str]]  # context, and the text or its two forms
 

@@ -134,7 +134,9 @@ class Job:
             return _Part(flags, partial(settings.given, declared, False))
         flags = settings.flags(settings.SETTINGS, self.only, self.without, self.repeatable)
         if name == "settings":
-            return _Part(flags, partial(settings.given, settings.SETTINGS, self.repeatable))
+            given = partial(settings.given, settings.SETTINGS, self.repeatable)
+            is_contract = "--product" in (self.only or ())
+            return _Part(flags, (lambda **typed: settings.remarked(given(**typed))) if is_contract else given)
         return _Part(
             {"scenario": (options.ScenarioName, "alto")} | flags | reading.FLAGS,
             lambda scenario, **given: settings.scenario_with(

@@ -99,4 +99,8 @@ def usage_error(error: Any, words: list[str]) -> str:
         return Phrase("{name} is missing. {help}", name=name, help=output.said(option.help or ""))
     if kind == "BadParameter" and option and "|" in (option.metavar or ""):
         return Phrase("{flag} takes {choices}.", flag=name, choices=option.metavar.replace("|", ", "))
+    if kind == "BadParameter" and getattr(option, "min", None) is not None:
+        return Phrase(
+            "{flag} is out of its range, which starts at {lowest}.", flag=name, lowest=option and option.min
+        )
     return error.format_message()

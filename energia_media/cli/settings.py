@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +13,7 @@ import typer
 
 from energia_base.amounts import Written
 from energia_base.errors import InputError
+from energia_base.saving import protect
 from energia_base.settings import Setting, settings_of, table_settings
 from energia_base.text import Phrase
 from energia_media.cli import output
@@ -105,6 +108,8 @@ def keys_of(flag: str, value: Any) -> dict[str, Any]:
         try:
             return {key.strip(): tomllib.loads("value = " + text, parse_float=Written)["value"]}
         except tomllib.TOMLDecodeError:
+            if os.path.isfile(text.strip()):
+                protect(Path(text.strip()))
             return {key.strip(): text.strip()}
     if flag == "--index":
         named = [name for name in SETTINGS[flag].choices if name != "file"]
@@ -140,6 +145,15 @@ def scenario_with(name: str, settings: Mapping[str, Any], options: ReadOptions |
         scenario = with_settings(scenario, keys, _blamed(scenario, keys, flag_of))
     output.warn_all([*scenario_notes(scenario, keys), *_for_other_commands(keys)])
     return scenario
+
+
+def remarked(settings: dict[str, Any]) -> dict[str, Any]:
+    """Give a scenario's notes on the flags of a command that settles one contract, and has no scenario."""
+    keys = {key: item for flag, value in settings.items() for key, item in keys_of(flag, value).items()}
+    keys.pop("contract.days_met", None)  # its battery is no scenario's
+    with suppress(InputError):  # the command refuses them itself
+        output.warn_all(scenario_notes(load_scenario("alto", keys), keys))
+    return settings
 
 
 def _blamed(scenario: Scenario, keys: Mapping[str, Any], flag_of: Mapping[str, str]) -> str:

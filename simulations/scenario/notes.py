@@ -42,8 +42,9 @@ def _untouched(table: Setting) -> Any:
 def _without_effect(own: Setting, group: BaseModel, scenario: Any) -> Phrase | None:
     if callable(own.needs):
         why = own.needs(scenario)
-        named = why and own.name in why
-        return why if named or not why else Phrase("{key}: {why}", key=own.key, why=why)
+        if why is None or why.endswith("."):
+            return why
+        return Phrase("{key} has no effect: {why}.", key=own.key, why=why)
     key, equals, words = own.needs.partition("=")
     negated, key = key.endswith("!"), key.rstrip("!")
     value = reduce(getattr, key.split("."), scenario if "." in key else group)

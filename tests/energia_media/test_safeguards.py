@@ -15,7 +15,8 @@ import pytest
 
 from energia_base.extras import missing_extra
 from energia_base.saving import write_csv
-from simulations.scenario.load import load_scenario
+from simulations.scenario.load import NAMES, load_scenario
+from simulations.scenario.notes import scenario_notes
 from simulations.simulation import neighbours, simulate_deal
 
 QUICK = ("simulate", "--paths", 100, "--no-report")
@@ -206,11 +207,25 @@ def test_a_table_written_in_parts_keeps_its_rows_whole(tmp_path):
         ("--set field.projects=5", "`auction compare` reads it"),
         ("--set finance.wind_capex_usd_kw=1.400", "read as 1.4. If the point marks thousands, write 1400"),
         ("--set auction.wind_base_usd_mwh=180000", "is 180,000 USD/MWh, outside the usual 0.5 to 5,000"),
+        (
+            "--product merchant --guarantee 2",
+            "contract.guarantee_months has no effect: the product is merchant.",
+        ),
+        ("--scenario hoy --set auction.wind_base=200", "wind_base_cop_kwh has no effect"),
         ("--decimal comma", "--decimal has no effect"),
     ],
 )
 def test_a_setting_that_may_not_do_what_was_meant_says_so(cli, flags, note):
     assert note in said(cli("new", "s.toml", *flags.split()))
+
+
+def test_settle_says_so_too(cli, examples):
+    contract = ("--energy", 35000, "--price", 45, "--product", "pay-as-generated", "--rules", "proposal")
+    assert "rulebook has no effect" in said(cli("settle", examples / "plant.csv", *contract))
+
+
+def test_built_in_scenarios_have_no_idle_or_odd_setting():
+    assert [note for name in NAMES for note in scenario_notes(load_scenario(name))] == []
 
 
 def test_ordinary_settings_get_no_note_and_choices_take_any_case(cli):

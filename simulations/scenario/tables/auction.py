@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -17,17 +18,18 @@ _SEALED = "auction.design=study"
 
 def _idle_marginal_rule(scenario: Any) -> Phrase | None:
     if scenario.auction.design != "study":
-        return Phrase(
-            "{key} has no effect unless {other} is {value}.",
-            key="auction.marginal",
-            other="auction.design",
-            value="study",
-        )
-    if scenario.auction.target_mwh is None:
-        return Phrase(
-            "{key} has no effect without {other}.", key="auction.marginal", other="auction.target_mwh"
-        )
-    return None
+        return Phrase("the auction is two-sided")
+    return Phrase("there is no target") if scenario.auction.target_mwh is None else None
+
+
+def _unpriced(technology: str) -> Callable[[Any], Phrase | None]:
+    def reason(scenario: Any) -> Phrase | None:
+        own = [plant for plant in scenario.plants if plant.technology == technology and not plant.lots]
+        if any(plant.price_usd_mwh is None and plant.price_cop_kwh is None for plant in own):
+            return None
+        return Phrase("no such plant lacks a price")
+
+    return reason
 
 
 class AuctionSettings(Settings):
@@ -51,10 +53,18 @@ class AuctionSettings(Settings):
         "pay-as-bid", "Pricing", "What winners are paid.", needs=_SEALED
     )
     solar_base_usd_mwh: Amount = setting(
-        45.0, "Solar base price", "For solar plants that state no bid.", kind=Kind.PRICE
+        45.0,
+        "Solar base price",
+        "For solar plants that state no bid.",
+        kind=Kind.PRICE,
+        needs=_unpriced("solar"),
     )
     wind_base_usd_mwh: Amount = setting(
-        50.0, "Wind base price", "For wind plants that state no bid.", kind=Kind.PRICE
+        50.0,
+        "Wind base price",
+        "For wind plants that state no bid.",
+        kind=Kind.PRICE,
+        needs=_unpriced("wind"),
     )
     cere_usd_mwh: Amount | None = setting(
         None,

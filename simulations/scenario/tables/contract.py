@@ -54,6 +54,7 @@ def _for(trait: str) -> Callable[[Any], Phrase | None]:
 
 
 WITH_TRUSTS, WITH_HOURS, WITH_FIXED_ENERGY = _for("rulebooks"), _for("by_hour_block"), _for("fixed_share")
+WITH_A_SALE = _for("sells")
 
 
 class ContractSettings(Settings):
@@ -82,16 +83,25 @@ class ContractSettings(Settings):
         le=MAX_GUARANTEE_MONTHS,
         plausible=(0, 60),
         flag="--guarantee",
+        needs=WITH_A_SALE,
         main=True,
     )
     spread: Literal["hours", "months"] = setting(
-        "hours", "Spread", "Share the year's energy evenly over its hours or its months.", flag="--spread"
+        "hours",
+        "Spread",
+        "Share the year's energy evenly over its hours or its months.",
+        flag="--spread",
+        needs=WITH_FIXED_ENERGY,
     )
     fund: Literal["shared", "separate"] = setting(
-        "shared", "Demand trust", "One demand trust, or each contract's year alone.", flag="--fund"
+        "shared",
+        "Demand trust",
+        "One demand trust, or each contract's year alone.",
+        flag="--fund",
+        needs=WITH_A_SALE,
     )
     block_starts: tuple[Whole, ...] = setting(
-        (0, 7, 17), "Hour blocks", "Hours at which the blocks of pay as contracted begin."
+        (0, 7, 17), "Hour blocks", "Hours at which the blocks of pay as contracted begin.", needs=WITH_HOURS
     )
     currency: Currency = setting(
         "USD",
@@ -140,6 +150,7 @@ class ContractSettings(Settings):
         "continues",
         "On default",
         "On paths, a contract can end after a year with no output or a large uncovered loss.",
+        needs=WITH_A_SALE,
     )
     default_share: Positive = setting(
         0.25,

@@ -54,7 +54,14 @@ class Plant(Settings):
     capacity_mw: Number = setting(
         ..., "Capacity", "With 0 it is left out.", unit="MW", ge=0, le=1e6, plausible=(0.01, 5000), main=True
     )
-    zone: Whole | None = setting(None, "Zone", "Built in: 1-4 solar, 5-6 wind.", ge=1, le=6, main=True)
+    zone: Whole | None = setting(
+        None,
+        "Zone",
+        "Solar: 1-2 Santander, 3-4 Guajira. Wind: 5 Santander, 6 Guajira.",
+        ge=1,
+        le=6,
+        main=True,
+    )
     generation_file: Path | None = setting(
         None, "Generation file", "Instead of a zone: a table of timestamp, generation_mwh."
     )
@@ -93,7 +100,12 @@ class Plant(Settings):
         None, "Firm share", "ENFICC over capacity.", unit=FRACTION, blank="its technology's"
     )
     block_shares: tuple[Share, ...] | None = setting(
-        None, "Block shares", "Its energy in each hour block.", unit=FRACTION, blank="its mean shape"
+        None,
+        "Block shares",
+        "Its energy in each hour block.",
+        unit=FRACTION,
+        blank="its mean shape",
+        needs=WITH_HOURS,
     )
     capex_usd_kw: Positive | None = setting(
         None, "Investment", "Its own.", unit="USD/kW", blank="its technology's", plausible=CAPEX_USD_KW
@@ -117,7 +129,14 @@ class Plant(Settings):
     )
     battery_mwh: Positive | None = setting(None, "Battery's energy", "What it can store.", unit="MWh")
     battery_efficiency: Number = setting(
-        0.9, "Battery's efficiency", "Round trip.", unit=FRACTION, gt=0, le=1, plausible=(0.5, 1)
+        0.9,
+        "Battery's efficiency",
+        "Round trip.",
+        unit=FRACTION,
+        gt=0,
+        le=1,
+        plausible=(0.5, 1),
+        needs="battery_mw",
     )
     seller: Name | None = setting(None, "Seller", "Its owner.", blank="its own name", needs=TWO_SIDED)
     least_share: Share = setting(
