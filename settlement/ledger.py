@@ -43,6 +43,16 @@ class Ledger:
     spot_balance: Amounts
     at_spot: HourlyValues | None = None
 
+    def of_contract(self, place: int) -> Ledger:
+        def own(values: Array) -> Array:
+            return values if values.shape[1] == 1 else values[:, place : place + 1]
+
+        values = self.at_spot and HourlyValues(*map(own, self.at_spot))
+        generation, delivered, paid, balance = map(
+            own, (self.generation_mwh, self.delivered_mwh, self.paid_mwh, self.spot_balance)
+        )
+        return Ledger(self.starts, self.hours, generation, delivered, paid, balance, values)
+
     def summed(self, unit: str) -> Ledger:
         """Sums by month ("M") or year ("Y")."""
         first = period_starts(self.starts, unit)

@@ -153,11 +153,20 @@ class Statement:
         """A row per contract and month."""
         return self._long("month", self._months.starts, self.by_month)
 
-    def hourly(self) -> pd.DataFrame:
-        """A row per contract and hour."""
-        prices = np.column_stack([price_by_hour(contract) for contract in self.contracts])
-        sums = self._sums(self.ledger, prices[self.ledger.starts.hour])
-        return self._long("timestamp", self.ledger.starts, sums)
+    def hourly(self, place: int | None = None) -> pd.DataFrame:
+        """A row per contract and hour, or per hour of the contract at `place`."""
+        if place is not None:
+            ledger, prices = (
+                self.ledger.of_contract(place),
+                Prices(self._factor[:, 0], self._cxc[:, 0], self._cere[:, 0]),
+            )
+            return Statement(
+                ledger, [self.contracts[place]], self.rules, prices, self.money, obligation=self._obliged
+            ).hourly()
+        by_hour = np.column_stack([price_by_hour(contract) for contract in self.contracts])
+        return self._long(
+            "timestamp", self.ledger.starts, self._sums(self.ledger, by_hour[self.ledger.starts.hour])
+        )
 
     def bills(self, shares: Mapping[str, float], trm_cop_usd: Array | float = np.nan) -> pd.DataFrame:
         """Each buyer's monthly bill for its share of the energy. Extra charges fall in December's."""

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simulations.comparison import compare
     from simulations.monte_carlo.workers import Compute
     from simulations.portfolio import load_portfolio
+    from simulations.replaying import replay
     from simulations.scenario.load import load_scenario
     from simulations.scenario.schema import Scenario
     from simulations.settle import settle_hourly
@@ -34,6 +35,7 @@ else:
             "load_network": ".studies.network.tables",
             "load_portfolio": ".portfolio",
             "load_scenario": ".scenario.load",
+            "replay": ".replaying",
             "save_report": "energia_media.reports.main_report",
             "settle_hourly": ".settle",
             "simulate": ".simulation",
@@ -52,6 +54,7 @@ __all__ = [
     "load_network",
     "load_portfolio",
     "load_scenario",
+    "replay",
     "save_report",
     "settle_hourly",
     "simulate",

@@ -27,10 +27,11 @@ from simulations.monte_carlo.outcomes import Outcomes
 from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.run import Progress, run_monte_carlo
 from simulations.monte_carlo.workers import Compute
+from simulations.neighbours import deltas_around, guarantees_around
 from simulations.portfolio import Portfolio, build_portfolio, portfolio_key
 from simulations.scenario.load import BUILT_IN, key_of, load_scenario, with_settings
 from simulations.scenario.schema import Scenario
-from simulations.simulation import deltas_around, guarantees_around, warnings_of
+from simulations.warnings import warnings_of
 
 DELTA, GUARANTEE = "auction.delta", "contract.guarantee_months"
 MAX_CELLS = 2000

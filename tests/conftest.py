@@ -19,6 +19,22 @@ def _private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _few_histories():
+    """Ranges are most of a run's time. Tests of their size ask for `all_histories`."""
+    from simulations.monte_carlo import ranges
+
+    with pytest.MonkeyPatch.context() as patch:
+        usual = ranges.HISTORIES
+        patch.setattr(ranges, "HISTORIES", 4)
+        yield usual
+
+
+@pytest.fixture
+def all_histories(_few_histories, monkeypatch):
+    monkeypatch.setattr("simulations.monte_carlo.ranges.HISTORIES", _few_histories)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     folder = ROOT.parent / "shared" / "data"

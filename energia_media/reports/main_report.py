@@ -11,10 +11,12 @@ from energia_media.reports.model import Report
 from energia_media.reports.views.simulation import report
 from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.workers import Compute
+from simulations.neighbours import built_in_name, neighbours
 from simulations.portfolio import STUDY_YEARS
-from simulations.simulation import Simulation, built_in_name, neighbours
+from simulations.scenario.load import load_scenario
+from simulations.simulation import Simulation
 from simulations.studies.complementarity import analyse
-from simulations.validation import validate
+from simulations.validation import Validation, validate, validate_settled
 
 
 def save_report(result: Simulation, path: Path | str, *, lang: str = "en") -> None:
@@ -31,13 +33,23 @@ def main_report(
     reading: Mapping[str, Any] | None = None,
 ) -> Report:
     """`selectors` precomputes the grid that a page can switch between. `reading` goes into the record."""
-    portfolio = result.deal.portfolio
-    # The study can be compared only over its own years; other data are validated on the baseline.
-    inputs = portfolio.inputs if portfolio.years == STUDY_YEARS else None
-    return report(
-        result,
-        analyse(portfolio, brief=True),
-        validate(inputs, [built_in_name(result.deal.scenario) or "alto"]),
-        neighbours(result, compute, progress) if selectors else None,
-        reading,
-    )
+    grid = neighbours(result, compute, progress) if selectors else None
+    return report(result, analyse(result.deal.portfolio, brief=True), _validation(result), grid, reading)
+
+
+def _validation(result: Simulation) -> Validation | None:
+    """Only the study's own scenarios can be compared with it, and only over its years."""
+    deal = result.deal
+    if not (name := built_in_name(deal.scenario)):
+        return None
+    free = {
+        "auction": {"delta_usd_mwh"},
+        "contract": {"guarantee_months"},
+        "monte_carlo": True,
+        "finance": True,
+    }
+    if deal.portfolio.years != STUDY_YEARS:
+        return validate(None, [name])
+    if deal.scenario.model_dump(exclude=free) == load_scenario(name).model_dump(exclude=free):  # type: ignore[arg-type]
+        return validate_settled({name: (deal, result.history.close)})
+    return validate(deal.portfolio.inputs, [name])

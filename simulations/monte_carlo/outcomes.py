@@ -52,6 +52,7 @@ def generators(settled: Settled) -> Outcomes:
         "guarantee_needed": np.column_stack([needed, needed.max(axis=1)]),
         "delta_needed": smallest_delta(close, settled.collected),
         "annual_spot": spot[..., 0],
+        "cere": settled.paths.cere[..., 0].mean(axis=1) * close.rules.terms.sells,
         "missing_mwh": _total(missing_mwh),
         "missing_at_spot": _total(missing_mwh * spot),
         "withheld": _total(close.withheld),
@@ -79,11 +80,8 @@ def demand(settled: Settled, delta: float) -> Outcomes:
         "spot_price": spot.mean(axis=1),
         "consumer_premium": premium.mean(axis=1),
     }
-    if flat := settled.terms.contract_price:
-        # Ordinary contracts have a flat price, so the hours delivered take spot's shape.
-        outcomes["premium_over_contracts"] = (bills.paid - flat * bills.replaced / spot).mean(
-            axis=1
-        ) / load_mwh
+    if settled.terms.contract_price:
+        outcomes["premium_over_contracts"] = settled.over_contracts(delta).mean(axis=1)
     return outcomes
 
 

@@ -82,6 +82,7 @@ class Line:
 class Model:
     label: Phrase
     level: Callable[[Line], Level]
+    outcome_over_forecast: float  # in the backtest on the baseline; a test keeps it true
 
 
 # The spreads are assumptions, and were chosen with the record in view: the backtest is weak evidence.
@@ -89,18 +90,23 @@ MODELS = {
     "all-history": Model(
         Phrase("all history's mean"),
         lambda line: Level(float(line.at(line.time.mean())), abs(line.slope) * float(line.time.std()), 0.9),
+        1.7,
     ),
     "last-ten-years": Model(
-        Phrase("the last ten years' mean"), lambda line: Level(line.recent(), 0.0, 0.9, walk_sd=0.07)
+        Phrase("the last ten years' mean"), lambda line: Level(line.recent(), 0.0, 0.9, walk_sd=0.07), 1.5
     ),
     "trend": Model(
         Phrase("the trend, extrapolated"),
         lambda line: Level(float(line.at(line.end)), 0.0, 0.9, walk_sd=0.07, drift=line.slope),
+        0.9,
     ),
-    "trend-end": Model(Phrase("the trend's end"), lambda line: Level(float(line.at(line.end)), 0.35, 0.9)),
+    "trend-end": Model(
+        Phrase("the trend's end"), lambda line: Level(float(line.at(line.end)), 0.35, 0.9), 1.1
+    ),
     "trend-end-walk": Model(
         Phrase("the trend's end, then a random walk"),
         lambda line: Level(float(line.at(line.end)), 0.0, 0.9, walk_sd=0.22),
+        1.0,
     ),
 }
 TODAY = "trend-end"  # of scenarios in pesos

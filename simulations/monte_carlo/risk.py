@@ -126,6 +126,7 @@ class Risk:
     unpaid: Loss
     money: Money = DOLLARS
     price_by_hour: tuple[float, ...] = ()  # over their mean
+    cere: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
     premium_over_contracts: Annotated[Spread | None, Kind.PRICE, Bad.HIGH] = None
 
     if TYPE_CHECKING:

@@ -133,6 +133,11 @@ class Settled:
             self._bills[delta] = Bills(fund, paid, replaced, saved)
         return self._bills[delta]
 
+    def over_contracts(self, delta: float) -> Array:
+        """(path, year), per MWh committed: the cost over ordinary contracts, whose flat price takes spot's shape."""
+        bills, flat = self.bills(delta), self.terms.contract_price or np.nan
+        return (bills.paid - flat * bills.replaced / self.trades.spot[..., 0]) / self.energy_mwh.sum()
+
     def net_cost(self, delta: float, months: float) -> Array:
         """(path, year): what the contracts cost consumers over spot, less the trust's gain, plus uncovered losses.
 

@@ -15,9 +15,10 @@ import pytest
 
 from energia_base.extras import missing_extra
 from energia_base.saving import write_csv
+from simulations.neighbours import neighbours
 from simulations.scenario.load import NAMES, load_scenario
 from simulations.scenario.notes import scenario_notes
-from simulations.simulation import neighbours, simulate_deal
+from simulations.simulation import simulate_deal
 
 QUICK = ("simulate", "--paths", 100, "--no-report")
 

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from energia_base.errors import InputError
+from energia_base.text import Phrase
+from energia_media.cli import output
 from energia_media.cli.job import Progress, Result, job
 from energia_media.cli.options import (
     SAVED_TABLE,
 )
-from energia_media.cli.output import check_report_path
+from energia_media.cli.report_file import NoReport, report_path
 from resources.files import ReadOptions
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from simulations.monte_carlo.workers import Compute
     from simulations.scenario.schema import Scenario
+    from simulations.simulation import Simulation
 
 _EXPORT = "Export one path"
 PathMonths = Annotated[
@@ -38,7 +42,9 @@ RankBy = Annotated[
         rich_help_panel=_EXPORT,
     ),
 ]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report file.")]
+NoRanges = Annotated[
+    bool, typer.Option("--no-ranges", help="Skip the ranges and drivers. It is faster, and gives no verdict.")
+]
 
 
 @job("Simulating")
@@ -49,6 +55,8 @@ def command(
     typical_year: bool,
     out: Path | None,
     no_report: NoReport = False,
+    no_ranges: NoRanges = False,
+    details: bool,
     hourly: Path | None,
     compute: Compute,
     path_months: PathMonths = None,
@@ -63,19 +71,14 @@ def command(
     """
     from energia_media.reports.main_report import main_report
     from energia_media.reports.views import simulation as view
+    from energia_media.reports.views.details import details as view_details
     from simulations.monte_carlo.trace import PathChoice
     from simulations.simulation import simulate
 
-    if no_report and out:
-        raise InputError("--out and --no-report contradict each other.")
     if path_months is None and (percentile is not None or rank_by):
         raise InputError("--percentile and --rank-by choose the path for --path-months FILE.csv: add it.")
     path = PathChoice(5 if percentile is None else percentile, rank_by or "income") if path_months else None
-    out = (
-        None if no_report else out or Path(f"report-{re.sub(r'[^0-9A-Za-zÀ-ÿ_]+', '-', scenario.name)}.xlsx")
-    )
-    check_report_path(out)
-
+    out = report_path(out, no_report, f"report-{scenario.name}")
     result = simulate(
         scenario,
         data=data,
@@ -84,9 +87,16 @@ def command(
         compute=compute,
         path=path,
         progress=progress,
+        ranges=not no_ranges,
     )
     reading = {"data": data or None, "typical_year": typical_year, "reading": asdict(options)}
     selectors = bool(out and out.suffix.lower() == ".html")
     report = main_report(result, selectors, compute, progress, reading) if out else view.summary(result)
-    tables = {hourly: result.hourly, path_months: lambda: result.path_months}
+    report = replace(report, details=view_details(result)) if details else report
+    tables = {hourly: lambda: _hours(result), path_months: lambda: result.path_months}
     return Result(report, lambda: view.document(result), result.warnings, tables, out=out)
+
+
+def _hours(result: Simulation) -> Iterator[pd.DataFrame]:
+    with output.progress(Phrase("Writing the hours")) as advance:
+        yield from result.hourly_by_contract(advance)

@@ -1,22 +1,35 @@
-"""The first page and the terminal summary: the question, and the answer in a few sentences."""
+"""Page one: the conclusion, what was assumed, what it turns on, and three charts, all built from the results."""
 
 from __future__ import annotations
 
-from energia_base.text import Phrase, joined
-from energia_media.reports.model import Block, Column, Fact, Facts, Heading, Section, Table
-from energia_media.reports.views import auctions, ledgers, risk_charts
-from energia_media.reports.views.common import (
-    CONTRACT,
-    chance,
-    gwh,
-    percent,
-    settings_in_force,
-    sources_table,
+from contextlib import suppress
+from typing import Any
+
+from energia_base.errors import BadInput
+from energia_base.money import Kind
+from energia_base.text import Phrase, Plural, joined
+from energia_media.reports.model import Block, Paragraph, Section
+from energia_media.reports.views import certainty, ledgers
+from energia_media.reports.views.common import settings_in_force
+from energia_media.reports.views.settle import cash_sentence
+from energia_media.reports.views.units import Units, about, month_name
+from energia_media.reports.views.wording import (
+    months_within,
+    odds,
+    odds_within,
+    pesos_a_month,
+    rounded,
+    signed,
 )
-from energia_media.reports.views.history import entry_table
-from energia_media.reports.views.risk import contract_rows
 from resources.hours import year_spans
+from simulations.answer import el_nino_months, sets_the_guarantee, unfinanced
+from simulations.drivers import DRY_MONTHS, LARGER_GUARANTEE, OTHER_FUND, Driver
+from simulations.monte_carlo.outlook import MODELS
+from simulations.prices import Exchange, baseline_month
 from simulations.simulation import Simulation
+
+_CLEARLY = 2.0  # one side carries the risk if its bad year is this many times the other's
+_NAMES_SHOWN = 3
 
 
 def title(result: Simulation) -> Phrase:
@@ -27,224 +40,320 @@ def title(result: Simulation) -> Phrase:
     )
 
 
+def document(result: Simulation) -> dict[str, Any]:
+    return {"guarantee": result.verdict.word, "sentences": conclusion(result)}
+
+
 def first_page(result: Simulation) -> Section:
-    risk, sale = result.risk, result.deal.auctions.sale
-    facts = [
-        Fact("Energy contracted", sale.energy_mwh / 1e3, "GWh a year", 0),
-        Fact("Mean contract price", sale.mean_price_usd_mwh, "USD/MWh", 2),
-        Fact("Consumers' all-in price, median path", risk.consumer_price_usd_mwh.p50, "USD/MWh", 2),
-        Fact("Spot price, median path", risk.spot_price_usd_mwh.p50, "USD/MWh", 2),
-        Fact("Chance that a guarantee is drawn in the term", risk.total.drawn.in_term, "%", 1),
-        Fact("Chance that a guarantee is exhausted in the term", risk.total.exhausted.in_term, "%", 1),
-        Fact("Chance of an extra charge to demand in the term", risk.extra_charge.in_term, "%", 1),
-        Fact("Smallest guarantee that is enough", risk.total.smallest_guarantee_months, "months", 2),
-    ]
-    blocks: list[Block] = [
-        *_setting(result),
-        *_answer(result),
-        Facts("Key figures", facts),
-        risk_charts.cases(risk),
-        risk_charts.prices(risk),
-        risk_charts.guarantee_needed(risk),
-        limits(result),
-        _standing(result),
-    ]
-    if result.warnings:
-        blocks.append("This run has notes on its data or settings: read them under Assumptions.")
-    return Section("Summary", title(result), blocks)
+    *text, caveat = terminal(result)
+    return Section("Summary", title(result), [*text, *certainty.charts(result), caveat])
 
 
 def terminal(result: Simulation) -> list[Block]:
-    deal, risk = result.deal, result.risk
-    totals = [row | {"cases": _case_years(row)} for row in result.totals.to_dict("records")]
-    money = {
-        "generator_income_usd": "Income",
-        "demand_trust_change_usd": "To the trust",
-        "guarantee_drawn_usd": "Drawn",
-        "uncovered_usd": "Not covered",
-    }
-    history = Table(
-        Phrase("History, {years} (million current USD)", years=year_spans(deal.portfolio.years)),
-        [
-            CONTRACT,
-            Column("cases", "Years in case 1/2/3/4", "", 0),
-            *(Column(deal.money.key(k[:-4]), v, "", 1, 1e6) for k, v in money.items()),
-        ],
-        totals,
-        total_rows=2,
+    blocks: list[Block] = [Paragraph(sentence, "lead") for sentence in conclusion(result)]
+    blocks += [*household(result), Paragraph(joined(assumed(result), " "), "note")]
+    blocks += [joined(told, " ") for told in (turns_on(result), warnings(result)) if told]
+    return [*blocks, Paragraph(caveat(result), "note")]
+
+
+def conclusion(result: Simulation) -> list[Phrase]:
+    return [_who_pays(result), _who_carries_the_risk(result), _guarantee(result)]
+
+
+def _who_pays(result: Simulation) -> Phrase:
+    figures, ranges, unit = result.headline, result.ranges, result.deal.money.unit(Kind.PRICE)
+    spot = rounded(figures["spot_price"], ranges.get("spot_price"))
+    if not result.deal.rules.terms.sells:
+        return Phrase(
+            "With no contract, consumers pay the spot price: about {spot} {unit}.", spot=spot, unit=unit
+        )
+    chance, spread = figures["consumer_pays_less"], ranges.get("consumer_pays_less")
+    low, high = (
+        (min(spread.low, chance), max(spread.high, chance)) if spread else (chance - 0.25, chance + 0.25)
     )
-    odds = Table(
-        Phrase(
-            "Risk over {years} years, {paths:,} paths (income in million {base} USD a year)",
-            years=risk.years,
-            paths=risk.paths,
-            base=risk.base_year,
-        ),
-        [
-            CONTRACT,
-            *(percent(f"case_{case}", Phrase("Case {case}", case=case), 0) for case in (1, 2, 3, 4)),
-            *(
-                Column(f"annual_income.{p}", Phrase("Income {percentile}", percentile=p), "", 1, 1e6)
-                for p in ("p5", "p50")
-            ),
-            percent("drawn.in_term", "Drawn", 0),
-            percent("exhausted.in_term", "Not enough", 0),
-        ],
-        contract_rows(risk),
-        "Cases: 1 energy met, spot gain; 2 met, loss; 3 short, gain; 4 short, loss. The last two columns are the "
-        "chances that, at least once in the term, the guarantee is drawn and that it is not enough.",
-        total_rows=1,
-    )
-    plants = Table(
-        "Plants",
-        [
-            Column("plant", "Plant"),
-            Column("capacity_mw", "Capacity", "MW", 1),
-            Column("land_ha", "Land", "ha", 0),
-            gwh("annual_mean_mwh", "Annual mean", 0),
-            gwh("annual_sd_mwh", "Annual s.d."),
-            gwh("monthly_mean_mwh", "Monthly mean"),
-            gwh("monthly_sd_mwh", "Monthly s.d."),
-        ],
-        result.plants,
-        total_rows=1,
-    )
-    illustrative = any(buyer.illustrative for buyer in deal.scenario.buyers)
-    blocks: list[Block] = [
-        *_setting(result),
-        *auctions.sentences(deal.auctions, illustrative),
-        plants,
-        history,
-        odds,
-    ]
-    if result.at_observed_prices:
-        blocks.append(entry_table(result))
-    return [*blocks, *_answer(result), limits(result), sources_table(deal.portfolio.sources, notes=False)]
-
-
-def _case_years(row: dict[str, object]) -> str:
-    return "/".join(str(row[f"case_{case}_years"]) for case in (1, 2, 3, 4))
-
-
-def _setting(result: Simulation) -> list[Phrase]:
-    scenario = result.deal.scenario
-    heading = Phrase(
-        "Scenario {name}. {rules}", name=scenario.name, rules=ledgers.rules_sentence(result.history)
-    )
-    return [heading, *settings_in_force(scenario)]
-
-
-def _answer(result: Simulation) -> list[Block]:
-    risk = result.risk
-    income, consumer, spot = (
-        risk.total.annual_income_usd,
-        risk.consumer_price_usd_mwh,
-        risk.spot_price_usd_mwh,
-    )
-    return [
-        Heading("Who pays"),
-        Phrase(
-            "Consumers pay {price:,.1f} USD/MWh all in on the median path, against {spot:,.1f} at spot, "
-            "and pay less than spot on {cheaper} of paths. The demand trust ends with {fund:,.1f} million USD; "
-            "counting what it keeps, they pay {net:,.1f}. {extra}",
-            price=consumer.p50,
-            spot=spot.p50,
-            cheaper=chance(risk.consumer_pays_less),
-            fund=(risk.fund_by_year_usd[-1].p50 or 0.0) / 1e6,
-            net=risk.consumer_net_price_usd_mwh.p50,
-            extra=_extra_charges(result),
-        ),
-        Heading("Who carries the risk"),
-        Phrase(
-            "On nine paths in ten, consumers pay from {low:,.1f} to {high:,.1f} USD/MWh "
-            "(at spot, {spot_low:,.1f} to {spot_high:,.1f}) and generators earn from {poor:,.1f} to {rich:,.1f} "
-            "million USD a year. On one path in twenty, their worst year brings {worst:,.1f} million or less.",
-            low=consumer.p5,
-            high=consumer.p95,
-            spot_low=spot.p5,
-            spot_high=spot.p95,
-            poor=(income.p5 or 0.0) / 1e6,
-            rich=(income.p95 or 0.0) / 1e6,
-            worst=(risk.total.worst_year_income_usd.p5 or 0.0) / 1e6,
-        ),
-        Heading("Is the guarantee enough?"),
-        _guarantee(result),
-    ]
-
-
-def _extra_charges(result: Simulation) -> Phrase:
-    risk = result.risk
-    told = Phrase(
-        "The chance of an extra charge in the term is {chance}.", chance=chance(risk.extra_charge.in_term)
-    )
-    if risk.extra_charge.in_term <= risk.risk_tolerance or risk.smallest_delta_usd_mwh is None:
-        return told
+    opening = Phrase("It is not clear that consumers would pay more, or less, than on the spot market")
+    if low > 0.5:
+        opening = Phrase("Consumers would probably pay less than on the spot market")
+    elif high < 0.5:
+        opening = Phrase("Consumers would probably pay more than on the spot market")
     return Phrase(
-        "{told} A delta of {delta:,.2f} USD/MWh keeps it under {tolerance:g}%.",
-        told=told,
-        delta=risk.smallest_delta_usd_mwh,
-        tolerance=100 * risk.risk_tolerance,
+        "{opening}: about {price} {unit} against {spot}, and the chance of paying less is {chance}.",
+        opening=opening,
+        price=rounded(figures["consumer_price"], ranges.get("consumer_price")),
+        unit=unit,
+        spot=spot,
+        chance=odds_within(chance, spread),
+    )
+
+
+def _who_carries_the_risk(result: Simulation) -> Phrase:
+    fall, rise = result.headline["generator_fall"], result.headline["consumer_rise"]
+    opening = Phrase("Generators and consumers share the risk")
+    if fall > _CLEARLY * rise:
+        opening = Phrase("Generators carry most of the risk")
+    elif rise > _CLEARLY * fall:
+        opening = Phrase("Consumers carry most of the risk")
+
+    def moved(share: float, name: str) -> Phrase:
+        spread = result.ranges.get(name)
+        in_points = spread and spread._make(100 * each for each in spread)
+        return (
+            odds(0)
+            if share < 0.005
+            else Phrase(
+                "about {figure}%", figure=rounded(round(100 * share), in_points, 5 if share > 0.1 else 1)
+            )
+        )
+
+    return Phrase(
+        "{opening}: in a very bad year generators {income}, and consumers' price rises by {rise}.",
+        opening=opening,
+        income=Phrase("lose {fall} of their income", fall=moved(fall, "generator_fall"))
+        if fall < 1
+        else Phrase("lose more than all their income"),
+        rise=moved(rise, "consumer_rise"),
     )
 
 
 def _guarantee(result: Simulation) -> Phrase:
-    risk, total = result.risk, result.risk.total
+    verdict, risk, size = result.verdict, result.risk, ledgers.months(result.deal.rules.guarantee_months)
     if not result.deal.rules.terms.sells:
-        return Phrase("A merchant plant promises nothing, and posts none.")
-    verdict = Phrase("No") if total.exhausted.in_term > risk.risk_tolerance else Phrase("Too close to call")
-    size = Phrase("There are too few paths to size it.")
-    if total.smallest_guarantee_months is not None:
-        if total.smallest_guarantee_months <= result.deal.rules.guarantee_months:
-            verdict = Phrase("Too little history to say") if result.thin_history else Phrase("Yes")
-        size = Phrase(
-            "The smallest guarantee that keeps this under {tolerance:g}% is {months:,.2f} months.",
-            tolerance=100 * risk.risk_tolerance,
-            months=total.smallest_guarantee_months,
+        return Phrase("A plant with no contract promises nothing, and posts no guarantee.")
+    if verdict.doubt == "paths":
+        return Phrase(
+            "The guarantee of {size} is too close to call with so few simulations: raise --paths.", size=size
         )
+    opening = Phrase("The guarantee of {size} is not enough", size=size)
+    if verdict.word == "enough":
+        opening = Phrase("The guarantee of {size} is enough", size=size)
+    elif verdict.doubt:
+        doubts = {
+            "history": Phrase("history cannot settle it"),
+            "years": Phrase("there are too few real years to say"),
+            "skipped": Phrase("its range was not computed"),
+        }
+        values = {"size": size, "doubt": doubts[verdict.doubt]}
+        opening = (
+            Phrase("The guarantee of {size} looks enough, but {doubt}", **values)
+            if verdict.leans_enough
+            else Phrase("The guarantee of {size} looks too small, but {doubt}", **values)
+        )
+    needed = Phrase("no number of months would do")
+    if (months := risk.total.smallest_guarantee_months) is not None:
+        needed = Phrase(
+            "it takes {months}", months=months_within(months, result.ranges.get("smallest_guarantee_months"))
+        )
+        if (contract := sets_the_guarantee(result.deal, risk)) and verdict.word != "enough":
+            needed = Phrase("{needed}, because of {contract}", needed=needed, contract=contract)
     return Phrase(
-        "{verdict}, at a tolerance of {tolerance:g}%: on {in_term} of paths some "
-        "generator's loss exceeds it at least once ({per_year} of years). {size}",
-        verdict=verdict,
+        "{opening}: the chance that a seller's loss exceeds it at least once is {chance}; to keep that under "
+        "{tolerance:g}%, {needed}.",
+        opening=opening,
+        chance=odds_within(risk.total.exhausted.in_term, result.ranges.get("exhausted_in_term")),
         tolerance=100 * risk.risk_tolerance,
-        in_term=chance(total.exhausted.in_term),
-        per_year=chance(total.exhausted.per_year),
-        size=size,
+        needed=needed,
     )
 
 
-def limits(result: Simulation) -> Phrase:
-    risk = result.risk
-    level = Phrase("Prices are history's own.")
-    if risk.level:
-        level = Phrase(
-            "The future spot price is an assumption: it moves around {level:,.0f} USD/MWh, with no trend.",
-            level=risk.level.usd_mwh,
+def household(result: Simulation) -> list[Phrase]:
+    bill = result.household
+    if not (bill and bill.against_spot_cop_kwh and result.deal.rules.terms.sells):
+        return []
+    changes = [
+        Phrase(
+            "{typical} than with {instead} ({low} to {high}; {tariff} COP/kWh on the tariff's G)",
+            typical=pesos_a_month(month.p50),
+            instead=instead,
+            tariff=Phrase("{change:+.1f}", change=tariff.p50),
+            low=signed(month.p5),
+            high=signed(month.p95),
         )
-        if result.deal.scenario.stress.model_dump(
-            include={"spot_level", "spot_drift"}, exclude_defaults=True
-        ):
-            level = Phrase("{level} The stress acts on top of that.", level=level)
-    return Phrase(
-        "A path is one simulated life of the contracts, in constant {base} dollars. {years} years of history, not "
-        "the number of paths ({paths:,}), bound what these figures can tell. {level}",
-        level=level,
-        base=risk.base_year,
-        paths=risk.paths,
-        years=risk.history_years,
-    )
-
-
-def _standing(result: Simulation) -> Phrase:
-    """Which series are not observations."""
-    sources = result.deal.portfolio.sources
-    told = [
-        Phrase("{status}: {series}.", status=label, series=joined(series, "; "))
-        for status, label in (
-            ("reconstructed", Phrase("Reconstructed")),
-            ("illustrative", Phrase("Illustrative")),
+        for instead, tariff, month in (
+            (Phrase("spot purchases"), bill.against_spot_cop_kwh, bill.against_spot_cop_month),
+            (Phrase("ordinary contracts"), bill.against_contracts_cop_kwh, bill.against_contracts_cop_month),
         )
-        if (series := [source.series for source in sources if source.status == status])
+        if tariff and month
     ]
-    if any(plant.zone for plant in result.deal.plants):
-        told.append(Phrase("Read trust and guarantee figures as orders of magnitude: see Validation."))
-    return Phrase("{told}", told=joined(told, " ")) if told else Phrase("Every series is observed.")
+    return [
+        Phrase(
+            "A household using {kwh:g} kWh a month would pay about {changes}.",
+            kwh=bill.kwh_month,
+            changes=joined(changes, "; "),
+        )
+    ]
+
+
+def assumed(result: Simulation) -> list[Phrase]:
+    deal, money = result.deal, Units(result.deal.money, constant=True).basis
+    if deal.money.currency == "USD":
+        with suppress(BadInput):  # an old baseline does not reach today
+            today = Exchange.of(
+                deal.exchange.monthly, "COP", deal.scenario.contract.base_year, baseline_month()
+            )
+            money = Phrase(
+                "{money} (consumers' price is about {price} COP/kWh of {month})",
+                money=money,
+                price=about(result.headline["consumer_price"] * today.factor("USD")),
+                month=month_name(today.month),
+            )
+    told = Phrase(
+        "Assumed ({name}): {capacity:,.0f} MW and {energy:,.0f} GWh a year, {product}, for {term}; the history of "
+        "{years}; {money}.",
+        name=deal.scenario.name,
+        capacity=deal.capacity_mw.sum(),
+        energy=deal.energy_mwh.sum() / 1e3,
+        product=deal.rules.terms.label,
+        term=Plural("{n} year", "{n} years", n=result.risk.years),
+        years=year_spans(deal.portfolio.years),
+        money=money,
+    )
+    return [told, *settings_in_force(deal.scenario)]
+
+
+def turns_on(result: Simulation) -> list[Phrase]:
+    if not result.drivers:
+        return []
+    drivers, base = result.drivers, result.drivers.unchanged
+
+    def then(driver: Driver) -> Phrase:
+        figures = {
+            "name": driver.name,
+            "short": odds(driver.exhausted_in_term),
+            "less": odds(driver.consumer_pays_less),
+        }
+        if abs(driver.exhausted_in_term - base.exhausted_in_term) >= driver.effect:
+            if driver.key == DRY_MONTHS and driver.exhausted_in_term < base.exhausted_in_term:
+                figures["name"] = Phrase("{name}, in which these plants do well", name=driver.name)
+            return Phrase("{name} (guarantee exceeded: {short})", **figures)
+        return Phrase("{name} (chance of paying less: {less})", **figures)
+
+    told = []
+    if most := [driver for driver in drivers.of_kind("uncertainty") if driver.effect >= 0.02][:2]:
+        told.append(Phrase("The answer turns most on: {changes}.", changes=joined(map(then, most), "; ")))
+    rules = [driver for driver in drivers.of_kind("choice") if driver.key != LARGER_GUARANTEE]
+    safer = sorted(
+        (d for d in rules if d.exhausted_in_term < 0.75 * base.exhausted_in_term),
+        key=lambda d: d.exhausted_in_term,
+    )
+    cheaper = min(rules, key=lambda driver: driver.consumer_net_price, default=base)
+    if safer and result.verdict.word != "enough":
+        changes = [
+            Phrase("{name} (guarantee exceeded: {short})", name=d.name, short=odds(d.exhausted_in_term))
+            for d in safer[:2]
+        ]
+        told.append(Phrase("What helps most, at the same bids: {changes}.", changes=joined(changes, "; ")))
+    elif (saving := base.consumer_net_price - cheaper.consumer_net_price) > 0.005 * abs(
+        base.consumer_net_price
+    ):
+        unit = result.deal.money.unit(Kind.PRICE)
+        told.append(
+            Phrase(
+                "What helps most, at the same bids: {name} (consumers save about {saving} {unit}).",
+                name=cheaper.name,
+                saving=about(saving, 1),
+                unit=unit,
+            )
+        )
+    elif rules:
+        told.append(Phrase("No change of rule that was tried helps much."))
+    return told
+
+
+def warnings(result: Simulation) -> list[Phrase]:
+    """What could undo the answer, and results that run against intuition."""
+    deal, risk, stress = result.deal, result.risk, result.deal.scenario.stress
+    told = []
+    if names := unfinanced(deal, risk):
+        plants = (
+            joined(names)
+            if len(names) <= _NAMES_SHOWN
+            else Phrase("{count} of {all} plants", count=len(names), all=len(deal.contracts))
+        )
+        told.append(
+            Phrase(
+                "Warning: {plants} might not be financed, missing the target return or debt cover in most futures.",
+                plants=plants,
+            )
+        )
+    if risk.total.ended and risk.total.ended.in_term > risk.risk_tolerance:
+        chance = odds_within(risk.total.ended.in_term, None)
+        told.append(Phrase("The chance that some contract ends in default is {chance}.", chance=chance))
+    if stress.never_built or stress.never_built_probability or stress.delays:
+        told.append(
+            Phrase(
+                "Counting sellers' unpaid losses and what the trust keeps, consumers pay about {price} {unit}.",
+                price=rounded(result.headline["consumer_net_price"], result.ranges.get("consumer_net_price")),
+                unit=deal.money.unit(Kind.PRICE),
+            )
+        )
+        if risk.consumer_pays_less < 0.5:
+            told.append(
+                Phrase("A missing plant can lower that only because its contract costs more than spot.")
+            )
+    if stress.el_nino != 1 and (warm := el_nino_months(result.fitted)) and warm.output > 1:
+        told.append(
+            Phrase(
+                "More El Niño need not hurt: in its months these plants made {output:.0%} more, and spot was "
+                "{price:.1f} times the usual. For droughts and calms, use --dry-months and --low-wind.",
+                output=warm.output - 1,
+                price=warm.price,
+            )
+        )
+    return [*told, *extra_charges(result), *cash_sentence(result.history, at_least_months=1.0)]
+
+
+def extra_charges(result: Simulation) -> list[Phrase]:
+    """The study's annex gives each contract's year its own trust, so its rulebook is shown both ways."""
+    rules, own = result.deal.rules, result.risk.extra_charge.in_term
+    other = result.drivers and result.drivers.by_key(OTHER_FUND)
+    if other and rules.rulebook == "study":
+        shared, separate = (own, other.extra_charge_in_term)[:: 1 if rules.fund == "shared" else -1]
+        return [
+            Phrase(
+                "The chance of an extra charge to consumers is {shared} with one shared trust, and {separate} with the "
+                "study's separate ones.",
+                shared=odds(shared),
+                separate=odds(separate),
+            )
+        ]
+    told = Phrase("The chance of an extra charge to consumers is {chance}.", chance=odds_within(own, None))
+    return [told] if own > result.risk.risk_tolerance else []
+
+
+def outlook(result: Simulation) -> Phrase:
+    level, scenario, unit = result.risk.level, result.deal.scenario, result.deal.money.unit(Kind.PRICE)
+    if level is None:
+        return Phrase("Prices are history's own.")
+    world, model = result.fitted.world, MODELS[level.model]
+    if world.yearly_means or result.fitted.centre:
+        return Phrase("The future spot price is the one that you gave.")
+    values = {"model": model.label, "level": about(level.centre * world.mean_over_line), "unit": unit}
+    told = [Phrase("Future spot is an assumption: about {level} {unit}, {model}.", **values)]
+    if len(result.spot_by_year) > 10 and scenario.of_today:
+        recent = result.spot_by_year[result.deal.money.key("constant_spot", Kind.PRICE)][-10:].mean()
+        told.append(Phrase("The last ten years averaged {recent}.", recent=about(recent)))
+    if abs(model.outcome_over_forecast - 1) > 0.25:
+        told.append(
+            Phrase(
+                "In tests, real prices came out {ratio:.1f} times its forecasts.",
+                ratio=model.outcome_over_forecast,
+            )
+        )
+    return joined(told, " ")
+
+
+def caveat(result: Simulation) -> Phrase:
+    told = [outlook(result)]
+    if result.ranges:
+        told.append(
+            Plural(
+                "Ranges are what {n} year of history allows.",
+                "Ranges are what {n} years of history allow.",
+                n=result.risk.history_years,
+            )
+        )
+    if {source.status for source in result.deal.portfolio.sources} - {"observed"}:
+        told.append(Phrase("Some series are reconstructed or illustrative: see Assumptions."))
+    elif result.warnings:
+        told.append(Phrase("This run has notes on its data or settings: read them under Assumptions."))
+    return joined(told, " ")

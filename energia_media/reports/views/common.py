@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from energia_base.settings import FRACTION, table_settings
 from energia_base.text import Phrase, joined
 from energia_media.reports.model import Column, Table
 from resources.provenance import Source
 from settlement.products import PRODUCTS
 from simulations.scenario.schema import Scenario
+from simulations.scenario.tables.contract import INDEX_OF
 
 _NAMES = {
     "solar": Phrase("solar"),
@@ -18,6 +20,10 @@ _NAMES = {
     "observed": Phrase("observed"),
     "reconstructed": Phrase("reconstructed"),
     "illustrative": Phrase("illustrative"),
+    "sourced": Phrase("sourced"),
+    "second-hand": Phrase("second-hand"),
+    "unverified": Phrase("unverified"),
+    "assumed": Phrase("assumed"),
     "study": Phrase("study"),
     "proposal": Phrase("proposal"),
     "mean-energy/study": Phrase("mean energy, study"),
@@ -78,10 +84,16 @@ def chance(probability: float) -> str:
 
 
 def settings_in_force(scenario: Scenario) -> list[Phrase]:
-    """The contract's terms and the stresses, where they differ from the study's."""
-    shown_elsewhere = {"product", "rulebook", "guarantee_months", "term_years"}
-    terms = scenario.contract.model_dump(exclude=shown_elsewhere, exclude_defaults=True)
-    stresses = scenario.stress.model_dump(exclude_defaults=True)
+    """The contract's terms and the stresses, where they differ from the usual."""
+    shown_elsewhere = {"product", "guarantee_months", "term_years", "base_year", "on_default", "days_met"}
+    usual = {"currency": scenario.money.currency, "index": INDEX_OF[scenario.money.currency]}
+    terms = scenario.contract.model_dump(
+        exclude=shown_elsewhere, exclude_defaults=True
+    ) | scenario.contract.model_dump(include=set(usual))
+    terms = {f"contract.{key}": value for key, value in terms.items() if usual.get(key) != value}
+    stresses = {
+        f"stress.{key}": value for key, value in scenario.stress.model_dump(exclude_defaults=True).items()
+    }
     told = [Phrase("Other terms: {terms}.", terms=assignments(terms))] if terms else []
     told += [Phrase("Stresses: {stresses}.", stresses=assignments(stresses))] if stresses else []
     if scenario.history.spot_model != "observed":
@@ -90,15 +102,29 @@ def settings_in_force(scenario: Scenario) -> list[Phrase]:
 
 
 def assignments(settings: Mapping[str, Any]) -> str:
-    return joined(
-        [
-            Phrase(
-                "{key} = {value}", key=key, value=joined(value, " / ") if isinstance(value, tuple) else value
+    """Settings by their labels, with their units."""
+    declared = table_settings(Scenario)
+
+    def said(key: str, value: Any) -> Phrase:
+        own = declared.get(key)
+        label, unit = (own.label, own.unit) if own else (key, "")
+        if isinstance(value, bool):
+            value = Phrase("yes") if value else Phrase("no")
+        elif isinstance(value, tuple):
+            value = joined(value, " / ")
+        elif isinstance(value, int | float):
+            value = (
+                Phrase("{value:,.10g}%", value=100 * value)
+                if unit == FRACTION
+                else Phrase("{value:,.10g}", value=value)
             )
-            for key, value in settings.items()
-        ],
-        "; ",
-    )
+        elif own and own.choices:
+            value = named(value)
+        if unit and unit != FRACTION:
+            label = Phrase("{title} ({unit})", title=label, unit=Phrase(unit))
+        return Phrase("{key} = {value}", key=label, value=value)
+
+    return joined([said(key, value) for key, value in settings.items()], "; ")
 
 
 def sources_table(sources: Sequence[Source], *, notes: bool = True) -> Table:

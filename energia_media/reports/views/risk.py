@@ -9,7 +9,7 @@ from typing import Any
 from energia_base.text import Phrase, Plural
 from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table
 from energia_media.reports.views import ledgers, risk_charts
-from energia_media.reports.views.common import CONTRACT, percent
+from energia_media.reports.views.common import CONTRACT, gwh, percent
 from energia_media.reports.views.units import Units
 from simulations.monte_carlo.risk import Risk
 from simulations.simulation import Simulation
@@ -87,7 +87,7 @@ def cases_section(result: Simulation) -> Section:
             total_rows=2,
         ),
     ]
-    return Section("Cases", "The four ways in which a year can close", blocks, annex=True)
+    return Section("Cases", "The four ways in which a year can close", blocks)
 
 
 def trusts_section(result: Simulation) -> Section:
@@ -121,7 +121,7 @@ def trusts_section(result: Simulation) -> Section:
         ),
         ledgers.fund_table(result.history),
     ]
-    return Section("Trusts", "The demand trust", blocks, annex=True)
+    return Section("Trusts", "The demand trust", blocks)
 
 
 def guarantees_section(result: Simulation) -> Section:
@@ -134,6 +134,7 @@ def guarantees_section(result: Simulation) -> Section:
         percent("exhausted.per_year", "Exhausted, in a year"),
         percent("exhausted.in_term", "Exhausted, in the term"),
         percent("exhausted.in_term_error", "Its standard error", 2),
+        *[percent("ended.in_term", "Ends in default")] * bool(risk.total.ended),
         units.large("guarantee_drawn.mean", "Mean drawn"),
         units.large("uncovered.mean", "Mean uncovered"),
         units.large("uncovered.high_tail", "Uncovered, mean of the highest 5%"),
@@ -141,7 +142,7 @@ def guarantees_section(result: Simulation) -> Section:
             "smallest_guarantee_months",
             Phrase("Enough at {tolerance:g}%", tolerance=100 * risk.risk_tolerance),
             "months",
-            2,
+            1,
         ),
     ]
     sized = [
@@ -153,7 +154,6 @@ def guarantees_section(result: Simulation) -> Section:
         "owes it, and the market carries that credit risk.",
         _basis(risk),
         risk_charts.guarantee_use(risk),
-        risk_charts.guarantee_needed(risk),
         Table(
             "Use of the guarantee",
             use,
@@ -166,7 +166,7 @@ def guarantees_section(result: Simulation) -> Section:
             "The smallest guarantee and delta",
             [
                 percent("tolerance", "Accepted chance in the term"),
-                Column("months", "Guarantee against uncovered loss", "months", 2),
+                Column("months", "Guarantee against uncovered loss", "months", 1),
                 units.price("delta", "Delta against extra charges"),
             ],
             sized,
@@ -201,6 +201,16 @@ def risk_section(result: Simulation) -> Section:
             sheet="Worst year",
             total_rows=1,
         ),
+        *[
+            Table(
+                "Firm-energy obligation over the term",
+                [CONTRACT, *_spread("obligation.", units.large)],
+                rows,
+                sheet="Obligation",
+                total_rows=1,
+            )
+        ]
+        * bool(risk.total.obligation),
         figures(
             "Consumers' price",
             units.price,
@@ -221,7 +231,28 @@ def risk_section(result: Simulation) -> Section:
         ),
         risk_charts.prices(risk),
     ]
-    return Section("Risk", "Monte Carlo: who carries the risk", blocks, annex=True)
+    return Section("Risk", "Monte Carlo: who carries the risk", blocks)
+
+
+def shortfall_table(risk: Risk) -> list[Table]:
+    units = Units(risk.money, constant=True)
+    columns = [
+        CONTRACT,
+        gwh("shortfall_mwh.mean", "Missed, mean"),
+        units.large("shortfall_cost.mean", "At spot, mean"),
+        units.large("shortfall_cost.p95", "At spot, 95th percentile"),
+    ]
+    note = Phrase("Over the term, hour by hour, while the plant runs at full output.")
+    return [
+        Table(
+            "Monte Carlo: the delivery missed",
+            columns,
+            contract_rows(risk),
+            note,
+            "Missed delivery",
+            total_rows=1,
+        )
+    ]
 
 
 def finance_section(result: Simulation) -> Section:
@@ -285,4 +316,4 @@ def finance_section(result: Simulation) -> Section:
             ),
         ),
     ]
-    return Section("Finance", "Can the plants be financed?", blocks, annex=True)
+    return Section("Finance", "Can the plants be financed?", blocks)

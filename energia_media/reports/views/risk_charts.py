@@ -54,18 +54,6 @@ def prices(risk: Risk) -> Chart:
     )
 
 
-def guarantee_needed(risk: Risk) -> Chart:
-    sized = risk.total.smallest_guarantee_by_tolerance
-    return Chart(
-        "The guarantee that would be enough",
-        "bar",
-        "Accepted chance of exhausting it in the term",
-        "Months of contract value",
-        [Phrase("{share:g}%", share=100 * tolerance) for tolerance in sized],
-        {Phrase("Guarantee"): list(sized.values())},
-    )
-
-
 def guarantee_use(risk: Risk) -> Chart:
     series = {
         Phrase("Drawn"): [contract.drawn.per_year for contract in risk.contracts],

@@ -59,16 +59,14 @@ def answer(statement: Statement) -> Phrase:
     return joined(told, " ")
 
 
-def cash_sentence(statement: Statement) -> list[Phrase]:
+def cash_sentence(statement: Statement, at_least_months: float = 0.05) -> list[Phrase]:
     need = worst_cash_need(statement)
-    if not need or need.months < 0.05:
+    if not need or need.months < at_least_months:
         return []
     return [
         Plural(
-            "The market settles every month, so within {year} {contract} "
-            "needed cash for {months} month of contract value.",
-            "The market settles every month, so within {year} {contract} "
-            "needed cash for {months} months of contract value.",
+            "Within {year}, {contract} needed cash for {months} month of contract value.",
+            "Within {year}, {contract} needed cash for {months} months of contract value.",
             year=need.year,
             contract=need.contract,
             months=about(need.months),

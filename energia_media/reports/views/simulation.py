@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from energia_base.money import Kind
 from energia_base.text import Phrase
 from energia_media.reports.json_text import plain
 from energia_media.reports.model import Choices, Report, Section
-from energia_media.reports.views import answer, assumptions, auctions, history, ledgers, risk
+from energia_media.reports.views import (
+    answer,
+    assumptions,
+    auctions,
+    batteries,
+    certainty,
+    history,
+    ledgers,
+    risk,
+)
 from energia_media.reports.views import validation as validation_view
 from energia_media.reports.views.complementarity import main_section
+from simulations.history import worst_cash_need
 from simulations.simulation import Simulation
 from simulations.studies.complementarity import Complementarity
 from simulations.validation import Validation
@@ -30,16 +42,20 @@ def document(result: Simulation) -> dict[str, Any]:
             "totals": result.totals,
             "constant_totals": result.constant_totals,
             "spot_by_year": result.spot_by_year,
+            "worst_cash_need": need._asdict() if (need := worst_cash_need(statement)) else None,
             "buyers": result.bill_totals,
         },
         "money": result.deal.money,
-        "monte_carlo": plain(result.risk, result.deal.money),
+        "monte_carlo": plain(result.risk, result.deal.money) | certainty.document(result),
+        "answer": answer.document(result),
         "plants": result.plants,
         "generation_statistics": result.generation_statistics,
         "sources": portfolio.sources,
-        "notes": [answer.limits(result), *result.warnings],
+        "notes": [answer.caveat(result), *result.warnings],
         "fingerprint": portfolio.fingerprint,
     }
+    if result.batteries:
+        whole["batteries"] = [batteries.document(study) for study in result.batteries]
     if result.household:
         whole["household"] = result.household
     if result.at_observed_prices:
@@ -56,29 +72,42 @@ def summary(result: Simulation) -> Report:
 def report(
     result: Simulation,
     complementarity: Complementarity,
-    validation: Validation,
+    validation: Validation | None,
     grid: Grid | None = None,
     reading: Mapping[str, Any] | None = None,
 ) -> Report:
     scenario, statement = result.deal.scenario, result.history
     sections = _results(result)
+    sections.insert(2, assumptions.section(result))
+    if result.batteries:
+        blocks = [
+            b
+            for study in result.batteries
+            for b in (batteries.sentences(study, statement), batteries.week(study))
+        ]
+        sections.insert(
+            2, Section("Batteries", "What the batteries do", [*blocks, *risk.shortfall_table(result.risk)])
+        )
     if result.at_observed_prices:
         sections.append(
-            Section("Price effect", "What the plants' own output changes", [history.entry_table(result)])
+            Section(
+                "Price effect",
+                "What the plants' own output changes",
+                [history.entry_table(result)],
+                annex=True,
+            )
         )
     sections += [
         history.plants_section(result),
-        main_section(complementarity),
-        validation_view.section(validation),
-        assumptions.section(result),
+        replace(main_section(complementarity), annex=True),
+        *([replace(validation_view.section(validation), annex=True)] if validation else []),
         ledgers.annual_section(statement),
         ledgers.national_section(statement),
         ledgers.monthly_section(statement),
         history.bills_section(result),
     ]
-    return Report(
-        title=answer.title(result),
-        summary=answer.terminal(result),
+    return replace(
+        summary(result),
         sections=sections,
         settings=scenario.model_dump() | dict(reading or {}),
         seed=scenario.monte_carlo.seed,
@@ -91,8 +120,7 @@ def report(
 def _results(result: Simulation) -> list[Section]:
     """The sections that change with the scenario, delta and the guarantee."""
     illustrative = any(buyer.illustrative for buyer in result.deal.scenario.buyers)
-    return [
-        answer.first_page(result),
+    annex = [
         auctions.section(result.deal.auctions, illustrative),
         history.zones_section(result),
         risk.cases_section(result),
@@ -100,6 +128,11 @@ def _results(result: Simulation) -> list[Section]:
         risk.guarantees_section(result),
         risk.risk_section(result),
         risk.finance_section(result),
+    ]
+    return [
+        answer.first_page(result),
+        certainty.section(result),
+        *(replace(part, annex=True) for part in annex),
     ]
 
 
@@ -109,4 +142,8 @@ def _choices(result: Simulation, grid: Grid) -> Choices:
 
     own = next(key for key, run in grid.items() if run is result)
     sections = {shown(key): _results(run) for key, run in grid.items()}
-    return Choices(("Scenario", "Delta (USD/MWh)", "Guarantee (months)"), shown(own), sections)
+    return Choices(
+        ("Scenario", Phrase("Delta ({unit})", unit=result.deal.money.unit(Kind.PRICE)), "Guarantee (months)"),
+        shown(own),
+        sections,
+    )
