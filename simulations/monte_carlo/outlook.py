@@ -106,7 +106,7 @@ MODELS = {
     "trend-end-walk": Model(
         Phrase("the trend's end, then a random walk"),
         lambda line: Level(float(line.at(line.end)), 0.0, 0.9, walk_sd=0.22),
-        1.0,
+        1.1,
     ),
 }
 TODAY = "trend-end"  # of scenarios in pesos
