@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from energia_base.money import DOLLARS, Kind, Money
 from energia_base.text import Phrase
 from resources import hours
 from resources.complementarity.correlation import Correlation, NoCorrelation, Pair
@@ -17,7 +18,7 @@ from resources.complementarity.enso import STATES, enso_states
 from resources.complementarity.firming import DryMonths, Mix, dry_months, steadiest_mix
 from resources.complementarity.windows import STUDY_DAYS, STUDY_WINDOWS, Window, parse_day, parse_window
 from resources.published import published
-from resources.zones import JEPIRACHI_FROM, STUDY_YEARS
+from resources.zones import JEPIRACHI_FROM, STUDY_YEARS, ZONES
 
 if TYPE_CHECKING:
     from resources.inputs import Source
@@ -76,10 +77,16 @@ class Complementarity:
     data_notes: list[Phrase]  # on the files, which the main report already shows
     notes: list[Phrase]
     fingerprint: str
+    money: Money = DOLLARS  # of the capture prices
 
 
 def analyse(
-    portfolio: Portfolio, windows: Sequence[str] = (), days: Sequence[str] = (), *, brief: bool = False
+    portfolio: Portfolio,
+    windows: Sequence[str] = (),
+    days: Sequence[str] = (),
+    *,
+    brief: bool = False,
+    money: Money = DOLLARS,
 ) -> Complementarity:
     """Correlations in the study's windows and days and in those named, and the measures that go past them.
 
@@ -127,12 +134,13 @@ def analyse(
         mean_day,
         dry,
         _mixes(portfolio, settled, notes),
-        *_capture_prices(portfolio),
+        *_capture_prices(portfolio, money),
         price_year,
         [*portfolio.sources, *others],
         portfolio.notes,
         notes,
         portfolio.fingerprint,
+        money,
     )
 
 
@@ -149,6 +157,7 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
                 years=hours.year_spans(typical),
             )
         )
+    generation = _without_copied_weather(generation, portfolio, notes)
     if inputs.typical_year and not all(plant.zone for plant in plants):
         notes.append(Phrase("Where your own plants repeat a typical year, only their seasons are compared."))
     if (
@@ -167,6 +176,26 @@ def _by_technology(portfolio: Portfolio, notes: list[Phrase]) -> pd.DataFrame:
     if any(plant.technology == "other" for plant in plants):
         notes.append(Phrase("Plants that are neither wind nor solar appear only in the capture prices."))
     return pd.DataFrame({**totals, "renewables": sum(totals.values(), 0.0)}, index=generation.index)
+
+
+def _without_copied_weather(
+    generation: pd.DataFrame, portfolio: Portfolio, notes: list[Phrase]
+) -> pd.DataFrame:
+    """Months with no record copy one with a similar El Niño index, which would build in the relation sought."""
+    sources = portfolio.inputs.zone_sources
+    groups = {zone.group for zone in ZONES if any(plant.zone == zone.number for plant in portfolio.plants)}
+    copied = set(sources["year"][sources["group"].isin(groups) & (sources["stand_in_months"] > 0)])
+    months = hours.months_in(generation)
+    left_out = months.year.isin(copied) & ~STUDY_WINDOWS[-1].holds(months)
+    if not left_out.any():
+        return generation
+    notes.append(
+        Phrase(
+            "Some of their weather is copied from other years, so these are left out of the correlations: {years}.",
+            years=hours.year_spans(set(months.year[left_out])),
+        )
+    )
+    return hours.in_months(generation, months[~left_out])
 
 
 def _monthly(portfolio: Portfolio, hourly: pd.DataFrame) -> pd.DataFrame:
@@ -312,11 +341,12 @@ def _mixes(portfolio: Portfolio, power: pd.DataFrame, notes: list[Phrase]) -> di
         return {}
 
 
-def _capture_prices(portfolio: Portfolio) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _capture_prices(portfolio: Portfolio, money: Money) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each plant's generation-weighted spot price; and, by year, that price over the plain mean."""
     generation = portfolio.generation_mwh
     counts = pd.Series(hours.count_by_year(generation.index)).rename_axis("year")
-    starts, spot = (counts.cumsum() - counts).to_numpy(), portfolio.spot_usd_mwh.to_numpy()
+    starts = (counts.cumsum() - counts).to_numpy()
+    spot = (portfolio.spot_cop_kwh if money.currency == "COP" else portfolio.spot_usd_mwh).to_numpy()
     energy, value = (
         pd.DataFrame(
             {name: np.add.reduceat(generation[name].to_numpy() * weight, starts) for name in generation},
@@ -328,8 +358,8 @@ def _capture_prices(portfolio: Portfolio) -> tuple[pd.DataFrame, pd.DataFrame]:
     price = value.sum() / energy.sum().where(energy.sum() > 0)
     capture = pd.DataFrame(
         {
-            "capture_usd_mwh": price,
-            "mean_spot_usd_mwh": spot.mean(),
+            money.key("capture", Kind.PRICE): price,
+            money.key("mean_spot", Kind.PRICE): spot.mean(),
             "capture_rate": price / spot.mean(),
             "lowest_year_rate": by_year.min(),
             "highest_year_rate": by_year.max(),

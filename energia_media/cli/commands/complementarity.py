@@ -42,8 +42,9 @@ def command(
     from simulations.scenario.load import load_scenario
     from simulations.studies.complementarity import analyse
 
-    portfolio = load_portfolio(load_scenario(name), data, options, typical_year, progress)
-    result = analyse(portfolio, window or (), day or ())
+    scenario = load_scenario(name)
+    portfolio = load_portfolio(scenario, data, options, typical_year, progress)
+    result = analyse(portfolio, window or (), day or (), money=scenario.run_money)
     settings = {
         "scenario": name,
         "windows": window or [],

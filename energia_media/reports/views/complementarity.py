@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from energia_base.money import Kind
 from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Column, Fact, Facts, Report, Section, Table
 from energia_media.reports.views.common import sources_table
@@ -319,16 +320,17 @@ def _firming(result: Complementarity) -> list[Block]:
 
 
 def _capture(result: Complementarity) -> Table:
+    money = result.money
     columns = [
         Column("name", "Plant"),
-        Column("capture_usd_mwh", "Capture price", "USD/MWh", 1),
-        Column("mean_spot_usd_mwh", "Mean spot", "USD/MWh", 1),
+        Column(money.key("capture", Kind.PRICE), "Capture price", money.unit(Kind.PRICE), 1),
+        Column(money.key("mean_spot", Kind.PRICE), "Mean spot", money.unit(Kind.PRICE), 1),
         Column("capture_rate", "Ratio", "%", 0),
         Column("lowest_year_rate", "Worst year", "%", 0),
         Column("highest_year_rate", "Best year", "%", 0),
     ]
     note = Phrase(
-        "The capture price is the spot price weighted by the plant's output, in current dollars. The ratio "
+        "The capture price is the spot price weighted by the plant's output, in the money of each date. The ratio "
         "also depends on which years were dear, so it can lie outside those of the single years."
     )
     return Table("What each plant's energy was worth at spot", columns, result.capture, note)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from energia_base.text import Phrase
-from energia_media.reports.model import Block, Chart
+from energia_media.reports.model import Block, Chart, Role
 from simulations.studies.complementarity import ALL_DAYS, Complementarity
 
 NAMES: dict[str, str] = {
@@ -30,13 +30,21 @@ NAMES: dict[str, str] = {
     "renewables": Phrase("Wind and solar"),
     "demand": Phrase("Demand"),
 }
+_ROLES: dict[str, Role] = {
+    NAMES["inflow"]: "hydro",
+    NAMES["hydro"]: "hydro",
+    NAMES["wind"]: "wind",
+    NAMES["solar"]: "solar",
+    NAMES["demand"]: "consumers",
+    Phrase("Mean spot"): "spot",
+}
 
 
 def _lines(title: str, x_label: str, y_label: str, frame: pd.DataFrame) -> list[Block]:
     if frame.empty:
         return []
     series = {NAMES.get(name, name): frame[name].tolist() for name in frame}
-    return [Chart(title, "line", x_label, y_label, frame.index.tolist(), series, percent=True)]
+    return [Chart(title, "line", x_label, y_label, frame.index.tolist(), series, percent=True, roles=_ROLES)]
 
 
 def river_charts(result: Complementarity) -> list[Block]:
@@ -85,6 +93,6 @@ def price_charts(result: Complementarity) -> list[Block]:
         months = list(year.months.index.strftime("%Y-%m"))
         supply = {NAMES[name]: year.months[f"{name}_gwh"].tolist() for name in ("hydro", "renewables")}
         price: dict[str, list[float]] = {Phrase("Mean spot"): year.months["spot_usd_mwh"].tolist()}
-        charts.append(Chart("2014: generation", "stacked", "Month", "GWh", months, supply))
-        charts.append(Chart("2014: spot price", "line", "Month", "USD/MWh", months, price))
+        charts.append(Chart("2014: generation", "stacked", "Month", "GWh", months, supply, roles=_ROLES))
+        charts.append(Chart("2014: spot price", "line", "Month", "USD/MWh", months, price, roles=_ROLES))
     return charts

@@ -98,7 +98,15 @@ def report(result: Rebuilt) -> Report:
     ]
     generation: list[Block] = [
         fuels,
-        Chart("Generation by month", "stacked", "Month", "GWh", months["month"].tolist(), by_fuel),
+        Chart(
+            "Generation by month",
+            "stacked",
+            "Month",
+            "GWh",
+            months["month"].tolist(),
+            by_fuel,
+            roles={"hydro": "hydro"},
+        ),
         Table("By plant", plant_columns, worded(result.plants, "fuel", PRODUCERS), sheet="Plants"),
     ]
     return Report(
@@ -146,4 +154,4 @@ def _against_observed(title: str, x_label: str, x: list, frame: pd.DataFrame) ->
         Phrase("Observed"): frame["observed_cop_kwh"].tolist(),
         Phrase("Dispatched"): frame["model_cop_kwh"].tolist(),
     }
-    return Chart(title, "line", x_label, "COP/kWh", x, series)
+    return Chart(title, "line", x_label, "COP/kWh", x, series, roles={Phrase("Observed"): "spot"})

@@ -176,6 +176,7 @@ def _chosen(study: SchemeStudy) -> list[Block]:
             "GWh",
             generation.index.tolist(),
             {_NAMES.get(name, name): generation[name].tolist() for name in generation},
+            roles={"hydro": "hydro", "wind": "wind", "solar": "solar"},
         ),
         Chart("The reservoir", "line", "Month", "GWh", months["month"].tolist(), stored),
         Table("Water, month by month", columns, months, sheet="Water"),

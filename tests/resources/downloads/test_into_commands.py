@@ -1,10 +1,12 @@
 """Each download, through to the command that needs it."""
 
+import shutil
 from datetime import date
 
 import pandas as pd
 import pytest
 
+from resources.inputs import load_inputs
 from resources.offers import read_plant_records
 
 DAYS = date(2020, 1, 1), date(2020, 1, 3)
@@ -52,3 +54,41 @@ def test_a_plant_that_left_the_list_and_an_offer_that_changes_are_told(download,
     gone = records.tables["offers"].set_index("plant").loc["GONE"]
     assert (gone["agent"], gone["offer_cop_kwh"]) == ("GONE", 101)
     assert "1 offer changes" in records.notes[0] and "GONE" in records.notes[-1]
+
+
+def test_downloads_and_the_ipp_bring_a_run_in_pesos_to_the_present(download, server, folder, cli):
+    span = date(2026, 1, 1), date(2026, 1, 31)
+    assert not any(outcome.error for outcome in download(span, None))
+    for name in ("ppi", "oni"):  # the server's usual tables stop in 2020
+        shutil.rmtree(folder / name)
+    server.script = ["observation_date,WPUFD41312\n2026-01-01,230\n", "SEAS YR TOTAL ANOM\nDJF 2026 27 0.9\n"]
+    download(span, ["ppi", "oni"])
+    (folder / "ipp.csv").write_text("fecha,ipp\n2025-12,181.01\n2026-01,190\n2026-02,191\n")
+    month = load_inputs([folder], join=True).monthly.loc["2026-01-01"]
+    expected = {
+        "cere_cop_kwh": 51,
+        "mc_cop_kwh": 281,
+        "trm_cop_usd": 3031,
+        "ipp": 190,
+        "ppi": 230,
+        "oni": 0.9,
+        "scarcity_cop_kwh": 316,
+        "scarcity_trigger_cop_kwh": 916,
+        "scarcity_lower_cop_kwh": 366,
+        "inflow_anomaly": 0.5,
+    }
+    assert month[list(expected)].to_dict() == pytest.approx(expected, rel=1e-4)
+    (year,) = cli(
+        "replay",
+        "--scenario",
+        "subasta-2019",
+        "--no-report",
+        "--from",
+        2026,
+        "--to",
+        2026,
+        "--data",
+        "data",
+        "--json",
+    ).json["years"]
+    assert (year["year"], year["spot_cop_kwh"]) == (2026, pytest.approx(216.115))

@@ -145,3 +145,13 @@ def test_the_summary_fits_and_the_workbook_has_charts(cli, tmp_path, lang):
 def test_bad_input_gets_a_plain_message(cli, flags):
     run = cli("complementarity", *flags)
     assert run.code == 2 and flags[1] in run.err
+
+
+def test_a_run_in_pesos_captures_pesos_and_leaves_out_copied_weather():
+    scenario = load_scenario("hoy")
+    portfolio = load_portfolio(scenario)
+    result = analyse(portfolio, brief=True, money=scenario.run_money)
+    expected = np.average(portfolio.spot_cop_kwh, weights=portfolio.generation_mwh.iloc[:, 0])
+    assert result.capture["capture_cop_kwh"].iloc[0] == pytest.approx(expected)
+    years = result.monthly.groupby(result.monthly.index.year).size()
+    assert (years[2016], years[2019], 2017 in years, 2021 in years) == (3, 12, False, False)

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from energia_media.cli.commands import market_dispatch, market_impact
 from market.beliefs import BANDWIDTH, DRAWS
 from market.schemes import run_scheme
 from market.spot_market import UNSERVED_COP_KWH
+from resources.baseline import load_baseline
 from resources.inputs import load_inputs
 from simulations.studies.spot.plant_market import SMALL_PLANTS_SHARE
 from simulations.studies.spot.schemes import compare_schemes
@@ -59,9 +61,12 @@ def test_the_built_in_shapes_are_the_baselines():
     system, inputs = load_system(), load_inputs()
     wind, solar = (system.technologies[name] for name in ("wind", "solar"))
     zones, demand = inputs.zone_output[:"2015"], inputs.demand_mwh[:"2016"]
+    # The wind's mean days as stored: scaling them to each day's energy flattens the afternoon a little.
+    mean_days = load_baseline().guajira_wind_per_mw[:"2015"]
+    by_hour = np.repeat(mean_days.to_numpy(), mean_days.index.days_in_month, axis=0).ravel()
     for shipped, level, series in (
         (system.demand, demand.mean(), demand),
-        (wind, wind.availability, zones[6]),
+        (wind, wind.availability, pd.Series(by_hour, zones.index)),
         (solar, solar.availability, zones[[1, 2, 3, 4]].mean(axis=1)),
     ):
         for factors, period in ((shipped.by_month, series.index.month), (shipped.by_hour, series.index.hour)):

@@ -159,11 +159,11 @@ def test_missing_data_is_named(cli, folder, command, name, old, new, cause):
 
 def test_a_year_beyond_the_baseline_never_falls_back(cli, folder):
     for name in FILES:
-        change(folder / name, "2013-", "2021-", -1)
+        change(folder / name, "2013-", "2031-", -1)
     arguments = ("market", "dispatch", "--data", folder, "--unit", "MWh")
-    assert "CERE for all of 2021-03-01" in cli(*arguments).err
+    assert "CERE for all of 2031-03-01" in cli(*arguments).err
     (folder / "cere.csv").write_text(
-        "Año,Mes,CERE $/kWh\n2021,MARZO,65.5\n2021,ABRIL,66.5\n", encoding="utf-8"
+        "Año,Mes,CERE $/kWh\n2031,MARZO,65.5\n2031,ABRIL,66.5\n", encoding="utf-8"
     )
     document = cli(*arguments, "--out", "report.xlsx", "--json").json
     assert document["fit"] is None

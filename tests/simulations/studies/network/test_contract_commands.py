@@ -44,6 +44,7 @@ def test_basis_worked_by_hand_and_the_same_as_settle(cli):
         assert year[f"with_{key}"] == pytest.approx(settled[key])
 
 
+@pytest.mark.slow
 def test_in_the_example_generator_and_demand_bear_the_whole_basis_between_them(cli):
     document = cli("market", "basis", "--json", "--out", "basis.xlsx").json
     change = {row["figure"]: row["difference"] for row in document["totals"]}
