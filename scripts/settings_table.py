@@ -26,14 +26,15 @@ def section(table: Setting) -> str:
             for part in settings_of(own.type, own.name).values():
                 rows.setdefault(part.stem, []).append(part)
     title = f"[[{table.name}]]" if table.many else f"[{table.name}]"
-    lines = [f"\n## `{title}`\n", table.help + "\n", "| Key | Default | Meaning |", "|---|---|---|"]
+    lines = [f"\n## `{title}`\n", table.help + "\n", "|Key|Default|Meaning|", "|---|---|---|"]
     return "\n".join([*filter(str.strip, lines), *map(row, rows.values())]) + "\n"
 
 
 def row(twins: list[Setting]) -> str:
     own = twins[0]
-    names = [*(each.key for each in twins), *filter(None, [own.flag])]
-    default = own.blank if own.default in (None, ()) else json.dumps(own.default).replace('"', "`")
+    names = [own.key, *(each.key.removeprefix(each.stem) for each in twins[1:]), *filter(None, [own.flag])]
+    default = own.blank if own.default in (None, (), "") else json.dumps(own.default).replace('"', "`")
+    default = "required" if own.required else default.replace(".0,", ",").replace(".0]", "]")
     others = ", ".join(f"`{choice}`" for choice in own.choices if choice != own.default)
     default = "; ".join(filter(None, [default.removesuffix(".0"), others]))
     return f"|{', '.join(f'`{name}`' for name in names)}|{default}|{own.help}|"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import json
-import os
 import sys
 import zlib
 from collections.abc import Callable
@@ -18,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.saving import replacing
+from energia_base.saving import cache_folder, replacing
 from energia_base.text import Phrase, Plural
 from resources.files.grid import read_bytes
 from resources.files.series import Series
@@ -27,14 +26,6 @@ MAX_CACHE_BYTES = 500_000_000
 _SUFFIX = ".parsed"
 
 T = TypeVar("T")
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("AUCTION_CACHE_DIR"):
-        return Path(chosen)
-    from platformdirs import user_cache_path
-
-    return user_cache_path("energia-media", appauthor=False)
 
 
 def digest(data: bytes) -> str:

@@ -82,7 +82,7 @@ def test_unused_columns_and_two_spellings_of_a_buyer(cli):
 
 def test_a_thousands_point_or_a_peso_price_gets_a_warning(cli, examples):
     text = said(cli("settle", examples / "plant.csv", "--energy", "35.000", "--price", 155.8))
-    assert "commits 35 MWh a year" in text and "read as 155.80 USD/MWh" in text
+    assert "commits 35 MWh a year" in text and "looks like pesos" in text and "write 35000" in text
     assert "Note" not in said(cli("settle", examples / "plant.csv", "--energy", 35000, "--price", 45))
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from energia_base.text import Phrase
 from energia_media.cli.job import Result, job
 from resources.files import ReadOptions
 
@@ -44,7 +45,7 @@ def command(
         float, typer.Option(metavar="PRICE", help="The clock's step between rounds.")
     ] = 0.25,
     money: Annotated[
-        Currency, typer.Option(case_sensitive=False, help="Every price is in USD/MWh, or in COP/kWh.")
+        Currency, typer.Option(help="The money of the whole run. Price flags are then in it.")
     ] = Currency.usd,
     options: ReadOptions,
 ) -> Result:
@@ -71,5 +72,7 @@ def command(
         money=run_money,
     )
     used = view.keyed(rules, run_money) | run_money.columns(clock, dict.fromkeys(clock, Kind.PRICE))
+    if increment != 0.25 and (buyers is None or delta is not None):
+        books.notes.append(Phrase("--increment has no effect without --buyers, or with --delta."))
     report = view.report(auctions, books.notes, used, books.fingerprint)
     return Result(report, view.document(auctions) | {"notes": books.notes}, books.notes)

@@ -22,10 +22,9 @@ from energia_media.cli.output import warn
 _PANEL = "Connection"
 
 
-def _address(name: str, service: str) -> Any:
+def _address(name: str, help: str) -> Any:
     variable = f"AUCTION_{name.replace('-', '_').upper()}_URL"
-    text = f"Address of {service}."
-    return typer.Option(f"--{name}-url", metavar="URL", envvar=variable, help=text, rich_help_panel=_PANEL)
+    return typer.Option(f"--{name}-url", metavar="URL", envvar=variable, help=help, rich_help_panel=_PANEL)
 
 
 def _seconds(name: str, text: str) -> Any:
@@ -70,12 +69,12 @@ def command(
     ] = 4,
     backoff: Annotated[float, _seconds("backoff", "Wait before the first retry; it then doubles.")] = 1,
     pause: Annotated[float, _seconds("pause", "Wait between requests.")] = 0.25,
-    xm_url: Annotated[str | None, _address("xm", "XM")] = None,
-    trm_url: Annotated[str | None, _address("trm", "the TRM")] = None,
-    ppi_url: Annotated[str | None, _address("ppi", "the US PPI")] = None,
-    oni_url: Annotated[str | None, _address("oni", "the ONI")] = None,
-    power_url: Annotated[str | None, _address("power", "NASA POWER")] = None,
-    open_meteo_url: Annotated[str | None, _address("open-meteo", "Open-Meteo")] = None,
+    xm_url: Annotated[str | None, _address("xm", "Address of XM.")] = None,
+    trm_url: Annotated[str | None, _address("trm", "Address of the TRM.")] = None,
+    ppi_url: Annotated[str | None, _address("ppi", "Address of the US PPI.")] = None,
+    oni_url: Annotated[str | None, _address("oni", "Address of the ONI.")] = None,
+    power_url: Annotated[str | None, _address("power", "Address of NASA POWER.")] = None,
+    open_meteo_url: Annotated[str | None, _address("open-meteo", "Address of Open-Meteo.")] = None,
     progress: Progress,
 ) -> Result:
     """Download XM's series, the TRM, the US PPI, the ONI and a site's weather into a folder for --data.
