@@ -58,6 +58,8 @@ def _one(name: str, annotation: Any, default: Any = None, otherwise: Any = None)
 def _compute(workers: int | None, scheduler: str | None) -> Any:
     from simulations.monte_carlo.workers import Compute
 
+    if workers and scheduler:
+        output.warn(Phrase("--workers has no effect with --scheduler: the cluster sets its own."))
     return Compute(workers, scheduler)
 
 
