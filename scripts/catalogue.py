@@ -68,7 +68,7 @@ def extract() -> Found:
         read_module(tree, path, shared, found)
     for path in (ROOT / "energia_media").rglob("*.html"):
         for _, text, _, _ in extract_from_file("jinja2.ext:babel_extract", path, {"text": None}):
-            found.add(text, path)
+            found.add(str(text), path)
     for path in (ROOT / "simulations" / "scenario" / "built_in").glob("*.toml"):
         for text in shown_texts(tomllib.loads(path.read_text("utf-8"))):
             found.add(text, path, "name")
@@ -102,7 +102,7 @@ def read_module(tree: ast.Module, path: Path, shared: dict[str, list[str]], foun
             forms = [getattr(form, "value", None) for form in node.args]
             skipped |= set(map(id, node.args))
             if all(isinstance(form, str) for form in forms):
-                found.add((forms[0], forms[1]), path)
+                found.add((str(forms[0]), str(forms[1])), path)
         parameters = ["template"] * 2 if name == "Plural" else signatures.get(name, [])
         is_phrase = parameters[:1] == ["template"]
         wanted = WORDS | SHOWN if name == "setting" or place.startswith("energia_media") else WORDS
@@ -184,7 +184,7 @@ def gaps(found: Found, catalogue: Catalog) -> dict[Key, set[str]]:
         message = catalogue.get(text, context)
         if message is None or message.fuzzy or (isinstance(text, tuple) and not message.pluralizable):
             return False
-        return all(message.string) if message.pluralizable else bool(message.string)
+        return all(message.string or [""]) if message.pluralizable else bool(message.string)
 
     return {key: files for key, files in found.texts.items() if not translated(*key)}
 
@@ -195,7 +195,7 @@ def update(found: Found, catalogue: Catalog, prune: bool) -> None:
         old = catalogue.get(text, context)
         keep = old is not None and (isinstance(text, str) or old.pluralizable)
         blank = "" if isinstance(text, str) else ("", "")
-        new.add(text, old.string if keep else blank, [(min(files), None)], context=context)
+        new.add(text, old.string if old and keep else blank, [(min(files), 0)], context=context)
     for old in catalogue:
         if old.id and old.string and not prune and new.get(old.id, old.context) is None:
             new.add(old.id, old.string, context=old.context)

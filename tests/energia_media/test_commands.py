@@ -23,7 +23,7 @@ YEAR_KEYS = {
     "guarantee_drawn_usd",
     "uncovered_usd",
 }
-QUICK = ("simulate", "--paths", 100, "--no-report")
+QUICK = ("simulate", "--paths", 100, "--no-report", "--no-ranges")
 
 
 def refused(run, *words):
@@ -34,7 +34,7 @@ def refused(run, *words):
 
 
 def test_the_main_job(cli, tmp_path):
-    run = cli("simulate", "--scenario", "alto", "--delta", 1, "--guarantee", 2)
+    run = cli("simulate", "--scenario", "alto", "--delta", 1, "--guarantee", 2, "--details")
     assert run.code == 0 and os.listdir(tmp_path) == ["report-alto.xlsx"]
     assert max(map(len, run.out.splitlines())) <= 80 and "…" not in run.out
     text = " ".join(run.out.split())
@@ -308,8 +308,8 @@ def test_a_flag_means_the_same_in_every_command():
         for option in command.params:
             if option.opts[0].startswith("--"):
                 meanings.setdefault(option.opts[0], {}).setdefault(option.help, []).append(command.name)
-    # Each auction has its own tables and unit of energy; the other two flags were released with another meaning.
-    apart = {"--buyers", "--offers", "--target", "--to", "--scarcity-price"}
+    # Each auction has its own tables and unit of energy; replay has its own years; two flags have a released use.
+    apart = {"--buyers", "--offers", "--target", "--from", "--to", "--scarcity-price"}
     assert {flag: uses for flag, uses in meanings.items() if len(uses) > 1 and flag not in apart} == {}
 
 

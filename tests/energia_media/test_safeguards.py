@@ -20,7 +20,7 @@ from simulations.scenario.load import NAMES, load_scenario
 from simulations.scenario.notes import scenario_notes
 from simulations.simulation import simulate_deal
 
-QUICK = ("simulate", "--paths", 100, "--no-report")
+QUICK = ("simulate", "--paths", 100, "--no-report", "--no-ranges")
 
 
 def said(run):
@@ -96,17 +96,16 @@ def test_a_thousands_point_or_a_peso_price_gets_a_warning(cli, examples):
 )
 def test_terms_and_stresses_in_force_are_shown(cli, command):
     text = said(cli(*command, "--currency", "COP", "--late-months", 24))
-    assert "currency = COP" in text and "late_months = 24" in text
+    assert "currency = COP" in text and "Delay (months) = 24" in text
 
 
 def test_the_verdict_agrees_with_the_size(cli):
     def run(months, *flags):
-        return cli("simulate", "--paths", 1000, "--no-report", "--guarantee", months, *flags)
+        return cli(*QUICK[:2], 1000, *QUICK[3:], "--guarantee", months, *flags)
 
     enough = run(2, "--json").json["monte_carlo"]["total"]["smallest_guarantee_months"]
-    assert "Yes, at a tolerance" in said(run(enough))
-    assert "Too close to call" in said(run(enough - 0.02))
-    assert "No, at a tolerance" in said(run(2))
+    assert "looks enough" in said(run(enough))
+    assert "looks too small" in said(run(2))
 
 
 def test_cere_joins_the_bids_in_their_dollars(deal_of):
@@ -130,9 +129,18 @@ def test_the_page_leaves_out_a_scenario_that_awards_nothing(deal_of):
 @pytest.mark.parametrize("flags", [(), ("--typical-year",)])
 def test_one_year_of_weather_never_makes_a_guarantee_enough(cli, examples, flags):
     text = said(
-        cli(*QUICK, "--paths", 500, "--scenario", examples / "own-plant.toml", "--guarantee", 50, *flags)
+        cli(
+            *QUICK[:2],
+            500,
+            "--no-report",
+            "--scenario",
+            examples / "own-plant.toml",
+            "--guarantee",
+            50,
+            *flags,
+        )
     )
-    assert "Too little history to say" in text
+    assert "too few real years to say" in text
 
 
 @pytest.fixture

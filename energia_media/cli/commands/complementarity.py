@@ -37,12 +37,12 @@ def command(
     progress: Progress,
 ) -> Result:
     """Do wind and sun fill in when the rivers run low? Correlations with their uncertainty, and more."""
+    from energia_media.cli.settings import scenario_with
     from energia_media.reports.views import complementarity as view
     from simulations.portfolio import load_portfolio
-    from simulations.scenario.load import load_scenario
     from simulations.studies.complementarity import analyse
 
-    scenario = load_scenario(name)
+    scenario = scenario_with(name, {}, options)
     portfolio = load_portfolio(scenario, data, options, typical_year, progress)
     result = analyse(portfolio, window or (), day or (), money=scenario.run_money)
     settings = {
