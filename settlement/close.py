@@ -44,17 +44,18 @@ class YearClose:
 
     @cached_property
     def generator_income(self) -> Array:
-        return self.payment + self.cxc + self.kept - (self.obligation + self.forfeited)
+        return _plus(self.payment + self.cxc + self.kept, -(self.obligation + self.forfeited))
 
     @cached_property
     def transfer(self) -> Array:
         """What passes from the generator's trust to demand's; negative in case 2."""
-        return self.spot_balance - self.kept + self.forfeited
+        return _plus(self.spot_balance - self.kept, self.forfeited)
 
     @cached_property
     def owed(self) -> Array:
         """What the generator owes the spot market at the close."""
-        return np.maximum(-self.kept, 0.0) * (self.in_force & self.rules.terms.sells)
+        owed, bound = np.maximum(-self.kept, 0.0), self.in_force & self.rules.terms.sells
+        return owed if bound is True else owed * bound
 
     def income_curve(self) -> IncomeCurve:
         return self.rules.terms.income_curve(self)
@@ -100,8 +101,8 @@ def close_year(
     noise = TOLERANCE * energy_mwh * np.maximum(price, 1.0)
     short = generation_mwh < energy_mwh * (1 - TOLERANCE)
     delivered = product.delivered(generation_mwh, energy_mwh)
-    unpaid_mwh = delivered - product.paid_to_date_mwh(generation_mwh, delivered)
-    withheld = np.multiply(unpaid_mwh * (unpaid_mwh > TOLERANCE * energy_mwh), price, order="F")
+    withheld = np.subtract(delivered, product.paid_to_date_mwh(generation_mwh, delivered), order="F")
+    withheld = np.multiply(withheld * (withheld > TOLERANCE * energy_mwh), price, order="F")
     value = np.broadcast_to(np.multiply(delivered, price, order="F"), shape)
     balance = spot_balance_usd * (np.abs(spot_balance_usd) > noise)
     year = Year(short, balance, np.broadcast_to(withheld, shape), noise)
@@ -140,6 +141,11 @@ def pool(close: YearClose, energy_mwh: Array) -> YearClose:
             total["delivered_mwh"], TOLERANCE
         )
     return YearClose(close.rules, factor[..., :1], short=short, case=case, kept=kept, **total)
+
+
+def _plus(total: Array, more: Array | float) -> Array:
+    """Most runs have no obligation and no default, and need not pay for adding nothing."""
+    return total + more if np.ndim(more) or more else total
 
 
 def _decide(year: Year, rules: Rules) -> tuple[NDArray[np.int8], Array]:

@@ -54,13 +54,22 @@ class SortedMonths:
         return cls(keys.ravel(), top, prices[:, -1], value_above, weight_above)
 
     def excess(
-        self, month: NDArray[np.intp], level: Array, scarcity: float
+        self, month: NDArray[np.intp], level: Array, line: Array, scarcity: float
     ) -> tuple[NDArray[np.intp], Array]:
-        """The places at which level x price passes `scarcity` in some hour, and the sums there by (weight, place)."""
-        places = np.flatnonzero(self.highest.take(month) * level > scarcity)
-        month, level = month.take(places), level.take(places)
-        first = np.searchsorted(self.keys, month + scarcity / level / self.top)
-        first = np.minimum(first, (month + 1) * _HOURS_A_MONTH - 1)  # rounding must not reach the next month
-        return places, level * self.value_above.take(first, axis=1) - scarcity * self.weight_above.take(
+        """Where price x level / line[month] passes `scarcity` in some hour, and the sums there by (weight, place).
+
+        `month` is (year, month, path) and `level` (year, 1, path). Places are positions in `month`.
+        """
+        places = np.flatnonzero((self.highest / line).take(month) > scarcity / level)
+        _, months, paths = month.shape
+        rows = month.take(places)
+        factor = level.take(places // (months * paths) * paths + places % paths) / line.take(rows)
+        keys = rows + scarcity / self.top / factor
+        # Looking them up in order is several times faster. Sixteen bits sort in one pass, and are near enough.
+        order = np.argsort((keys * (65535 / len(line))).astype(np.uint16), kind="stable")
+        places, rows, factor = places.take(order), rows.take(order), factor.take(order)
+        first = np.searchsorted(self.keys, keys.take(order))
+        first = np.minimum(first, (rows + 1) * _HOURS_A_MONTH - 1)  # rounding must not reach the next month
+        return places, factor * self.value_above.take(first, axis=1) - scarcity * self.weight_above.take(
             first, axis=1
         )

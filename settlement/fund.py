@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 
 from energia_base.money import Alias, Kind, with_money
 from settlement.close import TOLERANCE, YearClose
-from settlement.rules import Amounts, Array
+from settlement.rules import Amounts, Array, Rules
 
 ACCOUNTS = ("delta", "transfers", "withheld")  # in the order in which they pay
 
@@ -61,6 +61,25 @@ def run_fund(close: YearClose, delta_usd_mwh: float, collected: Array | float = 
                     account[:, year] += account[:, year - 1]
             extra[:, year] = _pay(total_claims[:, year], [account[:, year] for account in accounts])
     return Fund(total_inflows, total_claims, extra * (extra > TOLERANCE * total_claims), tuple(accounts))
+
+
+class Totals(NamedTuple):
+    """The fund without its accounts, by (path, year)."""
+
+    extra_charge: Array
+    closing_balance: Array
+
+
+def fund_totals(change: Array, rules: Rules, noise: float) -> Totals:
+    """What `run_fund` comes to, from the trust's change by (path, year, contract): the accounts' order is moot."""
+    if rules.fund == "separate":
+        extra, balance = (np.maximum(sign * change, 0.0).sum(axis=2) for sign in (-1, 1))
+    else:
+        balance = change.sum(axis=2)
+        for year in range(1, balance.shape[1]):
+            balance[:, year] += np.maximum(balance[:, year - 1], 0.0)
+        extra, balance = np.maximum(-balance, 0.0), np.maximum(balance, 0.0)
+    return Totals(extra * (extra > noise), balance)
 
 
 def smallest_delta(close: YearClose, collected: Array | float = 1.0) -> Array:

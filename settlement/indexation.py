@@ -23,8 +23,10 @@ def index_factors(index: pd.Series, years: Sequence[int], base_year: int, name: 
 
 def monthly_values(series: pd.Series, months: Sequence[tuple[int, int]], name: str) -> Array:
     """The series' values in these (year, month) pairs, each of which must be there and above zero."""
-    known = dict(zip((12 * series.index.year + series.index.month).tolist(), series.tolist(), strict=True))
-    values = np.array([known.get(12 * year + month, np.nan) for year, month in months], dtype=float)
+    known = series.index.to_numpy().astype("datetime64[M]").astype(int) + 12 * 1970 + 1
+    wanted, order = np.array(months, dtype=int).reshape(-1, 2) @ [12, 1], np.argsort(known)
+    places = order.take(np.searchsorted(known, wanted, sorter=order), mode="clip")
+    values = np.where(known[places] == wanted, series.to_numpy(dtype=float)[places], np.nan)
     if not (values > 0).all():
         year, month = months[int(np.argmin(values > 0))]
         raise AuctionError(

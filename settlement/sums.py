@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from settlement.rules import Array, Rules
@@ -14,7 +15,7 @@ class YearSums:
     generation_mwh: Array
     generation_value: Array  # the sum of generation x spot
     block_spot: Array  # each block's mean over the year's hours
-    block_monthly_spot: Array  # the plain mean of each block's twelve monthly means
+    block_monthly_spot: Callable[[], Array]  # the plain mean of each block's twelve monthly means
     hours: Array
 
     def mean_spot(self, rules: Rules) -> Array:
@@ -22,7 +23,7 @@ class YearSums:
 
     def delivered_value(self, energy_mwh: Array, block_shares: Array, rules: Rules) -> Array:
         """The sum over the year's hours of what is delivered x spot."""
-        spot = self.block_spot if rules.spread == "hours" else self.block_monthly_spot
+        spot = self.block_spot if rules.spread == "hours" else self.block_monthly_spot()
         shares = block_shares if rules.terms.by_hour_block else rules.flat_shares
         return rules.terms.delivered(self.generation_value, _weighted(spot, shares) * energy_mwh)
 

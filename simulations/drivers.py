@@ -25,7 +25,7 @@ from simulations.monte_carlo.risk import Risk
 from simulations.monte_carlo.world import World
 from simulations.scenario.load import with_settings
 
-DRIVER_PATHS = 2000
+DRIVER_PATHS = 1000
 LARGER_GUARANTEE, OTHER_FUND, DRY_MONTHS = "guarantee", "fund", "dry-months"
 Change = tuple[str, Phrase, dict[str, Any]]
 

@@ -24,28 +24,33 @@ class Chain:
     start: Array
     onward: Array
 
-    def draw(self, generator: np.random.Generator, months: int, paths: int) -> NDArray[np.intp]:
-        """Positions in history, as (month, path). A shorter term gets the start of the same paths."""
+    def draw(
+        self, generator: np.random.Generator, months: int, paths: int, rows: NDArray[np.intp]
+    ) -> NDArray[np.intp]:
+        """The `rows` at the positions drawn, as (month, path). A shorter term gets the start of the same paths."""
         chance = generator.random((months, paths))
         history = len(self.onward)
         # A path is at (shift + step) in history, and only a jump changes its shift. Jumps are rare, so every
         # path's first is taken at once, then every path's second, and so on.
         shift = 12 * np.searchsorted(self.start, chance[0], side="right")
-        moves = np.ones((months, paths), dtype=np.int32)
+        moves = np.ones((months, paths), dtype=np.intp)
         moves[0] = shift
-        path, step = np.nonzero(self.onward[:, 0].min() <= chance[1:].T)
+        places = np.flatnonzero(self.onward[:, 0].min() <= chance[1:]) + paths
+        path = (places % paths).astype(np.int16)
+        places = places[np.argsort(path, kind="stable")]
         count = np.bincount(path, minlength=paths)
-        first = np.cumsum(count) - count
-        for turn in range(count.max()):
-            who = np.flatnonzero(count > turn)
-            when = step[first[who] + turn]
-            ahead = self.onward[(shift[who] + when) % history]
-            jump = 12 * (chance[when + 1, who, None] < ahead).argmax(axis=1)
-            shift[who] += jump
-            moves[when + 1, who] += jump
+        busiest = np.argsort(-count)
+        first, shift = (np.cumsum(count) - count)[busiest], shift[busiest]
+        step, drawn, jumps = places // paths - 1, chance.take(places), np.empty_like(places)
+        for turn, jumping in enumerate(paths - np.bincount(count).cumsum()[:-1]):
+            which = first[:jumping] + turn
+            ahead = self.onward.take((shift[:jumping] + step[which]) % history, axis=0)
+            jumps[which] = jump = 12 * (drawn[which, None] < ahead).argmax(axis=1)
+            shift[:jumping] += jump
+        moves.ravel()[places] += jumps
         for month in range(1, months):
             moves[month] += moves[month - 1]
-        return (np.arange(moves[-1].max() + 1) % history).take(moves)
+        return np.resize(rows, moves[-1].max() + 1).take(moves)
 
 
 class Tilt(NamedTuple):
@@ -62,17 +67,17 @@ def build_chain(
     """`oni` is (year, month). With no `run_months`, whole years are drawn independently.
 
     Every month of history is equally likely in the long run, so the paths' means are history's. For that,
-    the last December is followed by the first January. Unless `strict`, a tilt goes as far as these years allow.
+    the last December is followed by the first January. Unless `strict`, a tilt goes as far as these years allow, and
+    the chances are computed to fewer digits.
     """
-    years, similar = len(oni), _similar_years(oni, bandwidth)
-    steps = []  # steps[m][i, j]: from month m of year i to the next calendar month of year j
-    for month in range(12):
-        following = np.roll(np.eye(years), 1, axis=1) if month == 11 else np.eye(years)
-        if run_months is None:
-            steps.append(np.full((years, years), 1 / years) if month == 11 else following)
-        else:
-            jumps = similar[(month + 1) % 12]
-            steps.append(following @ ((1 - 1 / run_months) * np.eye(years) + jumps / run_months))
+    years = len(oni)
+    # steps[m][i, j]: from month m of year i to the next calendar month of year j
+    if run_months is None:
+        steps = [*[np.eye(years)] * 11, np.full((years, years), 1 / years)]
+    else:
+        jumps = np.roll(_similar_years(oni, bandwidth, 1e-12 if strict else 1e-3), -1, axis=0)
+        steps = list((1 - 1 / run_months) * np.eye(years) + jumps / run_months)
+        steps[11] = np.roll(steps[11], -1, axis=0)
     start = np.full(years, 1 / years)
     for tilt in tilts:
         start, steps = _tilted(steps, tilt, strict)
@@ -86,7 +91,7 @@ def _cumulative(chances: Array) -> Array:
     return total / total[..., -1:]
 
 
-def _similar_years(oni: Array, bandwidth: float) -> Array:
+def _similar_years(oni: Array, bandwidth: float, precision: float) -> Array:
     """By month, a Gaussian kernel between different years, scaled (Sinkhorn) so that rows and columns add up to 1."""
     if len(oni) == 1:
         return np.ones((12, 1, 1))
@@ -95,7 +100,7 @@ def _similar_years(oni: Array, bandwidth: float) -> Array:
     scale = np.ones((12, len(oni), 1))
     for _ in range(300):
         scale, before = np.sqrt(scale / (kernel @ scale)), scale
-        if np.abs(scale / before - 1).max() < 1e-12:
+        if np.abs(scale / before - 1).max() < precision:
             break
     kernel *= scale.transpose(0, 2, 1)
     return kernel / kernel.sum(axis=2, keepdims=True)
@@ -120,22 +125,31 @@ def _tilted(steps: list[Array], tilt: Tilt, strict: bool) -> tuple[Array, list[A
         return share, start, result
 
     usual, low, high = chosen.mean(), -_MAX_LOG_TILT, _MAX_LOG_TILT
+    least, most, wanted = tilted(low)[0], tilted(high)[0], tilt.factor * usual
     if strict and not usual:
         raise InputError("The stress on {what} needs some, and the settled years have none.", what=tilt.what)
-    if strict and not (least := tilted(low)[0] / usual) <= tilt.factor <= tilted(high)[0] / usual:
+    if strict and not least <= wanted <= most:
         raise InputError(
             "The stress on {what} is {factor:g}, but these years allow only {least:.2g} to {most:.2f} times "
             "their share, which is {usual:.0%}.",
             what=tilt.what,
             factor=tilt.factor,
-            least=1.05 * least,
-            most=tilted(high)[0] / usual - 0.005,
+            least=1.05 * least / usual,
+            most=most / usual - 0.005,
             usual=usual,
         )
-    for _ in range(30):
-        middle = (low + high) / 2
-        low, high = (middle, high) if tilted(middle)[0] < tilt.factor * usual else (low, middle)
-    return tilted(low)[1:]
+    if not least < wanted < most:
+        return tilted(low if wanted <= least else high)[1:]
+    # False position, with the Illinois rule. SciPy's solvers take longer to import than the whole search.
+    gap_low, gap_high = least - wanted, most - wanted
+    for _ in range(60):
+        middle = (low * gap_high - high * gap_low) / (gap_high - gap_low)
+        share, start, result = tilted(middle)
+        if abs(share - wanted) < (1e-10 if strict else 1e-3):
+            break
+        low, gap_low = (high, gap_high) if (share - wanted) * gap_high < 0 else (low, gap_low / 2)
+        high, gap_high = middle, share - wanted
+    return start, result
 
 
 def _leading_vector(matrix: Array) -> Array:

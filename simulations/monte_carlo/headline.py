@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import sqrt
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Question:
             settled.energy_mwh.sum(),
         )
         price = spot + (bills.paid - bills.replaced) / load_mwh
-        income = (settled.close.generator_income - settled.unpaid).sum(axis=2) / load_mwh
+        income = (settled.close.generator_income.sum(axis=2) - settled.unpaid.sum(axis=2)) / load_mwh
         return ByPath(
             needed=settled.guarantee_needed.max(axis=1),
             price=price.mean(axis=1),
@@ -82,23 +82,23 @@ class Question:
             poorest_year=income.min(axis=1),
         )
 
-    def figures(self, paths: ByPath) -> dict[str, float]:
-        """Prices are means. A rise or a fall is in the worst year of one path in twenty, as a share of the mean."""
+    def figures(self, paths: ByPath) -> dict[str, Any]:
+        """Over the last axis. Prices are means. A rise or a fall is in the worst year of one path in twenty."""
+        price, income = paths.price.mean(axis=-1), paths.income.mean(axis=-1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fall = np.where(income > 0, 1 - np.quantile(paths.poorest_year, TAIL, axis=-1) / income, np.inf)
+            rise = np.quantile(paths.dearest_year, 1 - TAIL, axis=-1) / price - 1
         figures = {
-            "exhausted_in_term": (paths.needed > self.months).mean(),
-            "smallest_guarantee_months": np.quantile(paths.needed, self.quantile, method="higher"),
-            "consumer_pays_less": (paths.price < paths.spot - 1e-9).mean(),
-            "consumer_price": paths.price.mean(),
-            "spot_price": paths.spot.mean(),
-            "consumer_net_price": paths.net_price.mean(),
-            "extra_charge_in_term": paths.extra_charge.mean(),
-            "consumer_rise": np.quantile(paths.dearest_year, 1 - TAIL) / paths.price.mean() - 1,
-            "generator_fall": share_lost(np.quantile(paths.poorest_year, TAIL), paths.income.mean()),
-            "consumer_premium": np.median(paths.price - paths.spot),
-            "premium_over_contracts": np.median(paths.over_contracts),
+            "exhausted_in_term": (paths.needed > self.months).mean(axis=-1),
+            "smallest_guarantee_months": np.quantile(paths.needed, self.quantile, axis=-1, method="nearest"),
+            "consumer_pays_less": (paths.price < paths.spot - 1e-9).mean(axis=-1),
+            "consumer_price": price,
+            "spot_price": paths.spot.mean(axis=-1),
+            "consumer_net_price": paths.net_price.mean(axis=-1),
+            "extra_charge_in_term": paths.extra_charge.mean(axis=-1),
+            "consumer_rise": rise,
+            "generator_fall": fall,
+            "consumer_premium": np.median(paths.price - paths.spot, axis=-1),
+            "premium_over_contracts": np.median(paths.over_contracts, axis=-1),
         }
-        return {name: float(value) for name, value in figures.items()}
-
-
-def share_lost(poorest: float, usual: float) -> float:
-    return 1 - poorest / usual if usual > 0 else np.inf
+        return {name: value if np.ndim(value) else float(value) for name, value in figures.items()}

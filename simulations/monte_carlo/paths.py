@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from zlib import crc32
 
 import numpy as np
@@ -20,43 +20,45 @@ NEVER = 10**6  # months late
 Flags = NDArray[np.bool_]
 
 
-def draw_paths(world: World, block: int) -> Paths:
-    months = world.chain.draw(generator(world.seed, Stream.MONTHS, block), 12 * world.years, BLOCK_PATHS)
-    noise = generator(world.seed, Stream.LEVEL, block).standard_normal((world.years, BLOCK_PATHS))
-    built = _built(world, block)
-    running = _without_outages(world, block, built)
-    shape = (world.years, 12, BLOCK_PATHS)
+def draw_paths(world: World, block: int, count: int = BLOCK_PATHS) -> Paths:
+    months = world.chain.draw(
+        generator(world.seed, Stream.MONTHS, block), 12 * world.years, count, world.rows
+    )
+    noise = generator(world.seed, Stream.LEVEL, block).standard_normal((world.years, count))
+    built = _built(world, block, count)
+    running = _without_outages(world, block, count, built)
+    shape = (world.years, 12, count)
     return Paths(
         world,
-        world.rows.take(months).reshape(shape),
+        months.reshape(shape),
         world.level.draw(noise) * world.level_factors(world.years)[:, None],
         (1 - world.shocks.degradation) ** np.arange(world.years),
         *(flags if flags is None else flags.reshape(*shape, -1) for flags in (built, running)),
     )
 
 
-def _built(world: World, block: int) -> Flags | None:
+def _built(world: World, block: int, count: int) -> Flags | None:
     """(month, path, plant), or None if all are built on time."""
     shocks = world.shocks
-    late = np.tile(shocks.late_months, (BLOCK_PATHS, 1))
+    late = np.tile(shocks.late_months, (count, 1))
     for place in np.flatnonzero(shocks.at_risk):
         if shocks.delay_months:
             random = generator(world.seed, Stream.DELAYS, block, crc32(shocks.regions[place].encode()))
-            late[:, place] += random.integers(*shocks.delay_months, BLOCK_PATHS, endpoint=True)  # type: ignore[call-overload]
+            late[:, place] += random.integers(*shocks.delay_months, count, endpoint=True)  # type: ignore[call-overload]
         if shocks.never_built_probability:
             random = generator(world.seed, Stream.NEVER_BUILT, block, crc32(world.plants[place].encode()))
-            late[random.random(BLOCK_PATHS) < shocks.never_built_probability, place] = NEVER
+            late[random.random(count) < shocks.never_built_probability, place] = NEVER
     return np.arange(12 * world.years)[:, None, None] >= late if late.any() else None
 
 
-def _without_outages(world: World, block: int, built: Flags | None) -> Flags | None:
+def _without_outages(world: World, block: int, count: int, built: Flags | None) -> Flags | None:
     shocks, months = world.shocks, 12 * world.years
     if not shocks.outage_probability:
         return built
-    running = np.ones((months, BLOCK_PATHS, len(world.plants)), bool) if built is None else built.copy()
+    running = np.ones((months, count, len(world.plants)), bool) if built is None else built.copy()
     for place, name in enumerate(world.plants):
         random = generator(world.seed, Stream.OUTAGES, block, crc32(name.encode()))
-        chance = random.random((world.years, BLOCK_PATHS, 2))
+        chance = random.random((world.years, count, 2))
         year, path = np.nonzero(chance[..., 0] < shocks.outage_probability)
         month = (12 * year + (12 * chance[year, path, 1]).astype(int))[:, None] + np.arange(
             shocks.outage_months
@@ -75,6 +77,7 @@ class Paths:
     output: Array  # by year: the share that degradation leaves
     built: Flags | None  # (year, month, path, plant); None if always true
     running: Flags | None  # built, and not in an outage
+    _excesses: dict[float, tuple[YearSums, Array]] = field(default_factory=dict, init=False, repr=False)
 
     def first(self, years: int) -> Paths:
         """The same draws, cut short."""
@@ -122,9 +125,12 @@ class Paths:
     @cached_property
     def _jumps(self) -> tuple[NDArray[np.intp], ...]:
         """Within years: each jump's place among (year, path), the row that would have come, and the one that did."""
-        year, month, path = np.nonzero(self.months[:, 1:] != self.months[:, :-1] + 1)
-        left, entered = self.months[year, month, path] + 1, self.months[year, month + 1, path]
-        return year * self.months.shape[2] + path, left, entered
+        months, paths = self.months.ravel(), self.months.shape[2]
+        places = np.flatnonzero(months[paths:] - months[:-paths] != 1)
+        year, rest = np.divmod(places, 12 * paths)
+        within = rest < 11 * paths
+        places = places[within]
+        return (year * paths + rest % paths)[within], months.take(places) + 1, months.take(places + paths)
 
     @cached_property
     def days(self) -> Array:
@@ -132,7 +138,7 @@ class Paths:
 
     @cached_property
     def generation_mwh(self) -> Array:
-        return self.total(self.world.generation_mwh, self.running) * self.output[:, None]
+        return self._degraded(self.total(self.world.generation_mwh, self.running))
 
     @cached_property
     def running_hours(self) -> Array:
@@ -159,66 +165,75 @@ class Paths:
     @cached_property
     def sums(self) -> YearSums:
         """At the spot price."""
-        parts = [self._totals(price, self.world.line[:, None], weight) for price, weight in self._prices]
-        level = self.level.T[..., None]
-        return self._sums(*(level * sum(values[1:], values[0]) for values in zip(*parts, strict=True)))
+        line, level = self.world.line[:, None], self.level.T[..., None]
+
+        def total(part: Callable[[Priced], Array], running: Flags | None = None) -> Array:
+            parts = [self.total(part(price) / line, running, weight) for price, weight in self._prices]
+            return level * sum(parts[1:], parts[0])
+
+        return self._sums(
+            total(lambda price: price.on_output, self.running),
+            total(lambda price: price.by_block),
+            lambda: total(lambda price: price.by_block / self.world.days),
+        )
 
     @cached_property
     def cere_sums(self) -> YearSums:
-        """At CERE."""
-        return self._sums(*self._totals(self.world.cere, 1.0, None))
+        """At CERE, which is the same in every block."""
+        cere, shape = self.world.cere, (*self.days.shape[:2], len(self.world.block_shares))
+        return self._sums(
+            self.total(cere.on_output, self.running),
+            np.broadcast_to(self.cere * self.days, shape),
+            lambda: self.total(cere.by_block / self.world.days),
+        )
 
     @cached_property
     def cere(self) -> Array:
         return self.total(self.world.cere.by_block[:, :1]) / self.days
 
-    def _totals(self, price: Priced, line: Array | float, weight: Array | None) -> Iterator[Array]:
-        yield self.total(price.on_output / line, self.running, weight)
-        yield self.total(price.by_block / line, weight)
-        yield self.total(price.by_block / line / self.world.days, weight)
-
-    def _sums(self, on_output: Array, by_block: Array, by_block_and_month: Array) -> YearSums:
-        months = self.months.shape[1]
-        value = on_output * self.output[:, None]
+    def _sums(self, on_output: Array, by_block: Array, by_block_and_month: Callable[[], Array]) -> YearSums:
+        monthly = cache(lambda: by_block_and_month() / self.months.shape[1])
         return YearSums(
-            self.generation_mwh, value, by_block / self.days, by_block_and_month / months, 24 * self.days
+            self.generation_mwh, self._degraded(on_output), by_block / self.days, monthly, 24 * self.days
         )
+
+    def _degraded(self, values: Array) -> Array:
+        return values if self.output.min() == 1 else values * self.output[:, None]
 
     def excess(self, scarcity: float) -> tuple[YearSums, Array]:
         """The sums at max(spot - scarcity price, 0); and its sum over the hours since each plant was built."""
+        if scarcity not in self._excesses:
+            self._excesses[scarcity] = self._excess(scarcity)
+        return self._excesses[scarcity]
+
+    def _excess(self, scarcity: float) -> tuple[YearSums, Array]:
         world, (years, months, paths) = self.world, self.months.shape
-        plants, blocks = len(world.plants), len(world.block_shares)
-        on_output, by_block, by_month, since_built = (
-            np.zeros((n, years * paths)) for n in (plants, blocks, blocks, plants)
-        )
-        level = (self.level[:, None] / world.line.take(self.months)).ravel()
+        blocks, found = len(world.block_shares), []
         for price, weight in self._prices:
             assert price.sorted is not None
-            places, sums = price.sorted.excess(self.months.ravel(), level, scarcity)
-            sums = sums if weight is None else sums * weight.take(places)
-            cell = places // (months * paths) * paths + places % paths
-
-            def add(
-                totals: Array, rows: Array, flags: Flags | None = None, cell: Array = cell, at: Array = places
-            ) -> None:
-                rows = rows if flags is None else rows * flags.reshape(-1, plants)[at].T
-                totals[: len(totals) if len(rows) == 1 else len(rows)] += [
-                    np.bincount(cell, row, years * paths) for row in rows
-                ]
-
-            add(by_block, sums[:blocks])
-            add(by_month, sums[:blocks] / world.days.take(self.months.take(places)))
-            add(
-                since_built,
-                24 * (world.block_shares[:, None] * sums[:blocks]).sum(axis=0, keepdims=True),
-                self.built,
-            )
-            if len(sums) > blocks:
-                add(on_output, sums[blocks:], self.running)
-        on_output, by_block, by_month, since_built = (
-            totals.reshape(-1, years, paths).T for totals in (on_output, by_block, by_month, since_built)
+            at, sums = price.sorted.excess(self.months, self.level[:, None], world.line, scarcity)
+            found.append((at, sums if weight is None else sums * weight.take(at)))
+        places, sums = (
+            found[0] if len(found) == 1 else (np.hstack(parts) for parts in zip(*found, strict=True))
         )
-        return self._sums(on_output, by_block, by_month), since_built
+        cell = places // (months * paths) * paths + places % paths
+
+        def total(rows: Array, flags: Flags | None = None) -> Array:
+            rows = rows if flags is None else rows * flags.reshape(-1, flags.shape[-1])[places].T
+            return (
+                np.array([np.bincount(cell, row, years * paths) for row in rows], dtype=float)
+                .reshape(-1, years, paths)
+                .T
+            )
+
+        by_block, hours = total(sums[:blocks]), 24 * world.block_shares
+        on_output = total(sums[blocks:], self.running) if len(sums) > blocks else np.zeros_like(self.days)
+        since_built = (by_block * hours).sum(axis=2, keepdims=True)
+        if self.built is not None:
+            since_built = total((sums[:blocks] * hours[:, None]).sum(axis=0, keepdims=True), self.built)
+        return self._sums(
+            on_output, by_block, lambda: total(sums[:blocks] / world.days.take(self.months.take(places)))
+        ), since_built
 
     def shortfall(self) -> tuple[Array, Array] | None:
         """The delivery that plants with batteries miss in history's own hours, and its cost at these levels."""

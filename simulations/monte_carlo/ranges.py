@@ -1,7 +1,6 @@
 """The range that history allows: its years are drawn again with replacement, the model refitted, the paths rerun.
 
-Bids, commitments and the recent shape of the day stay fixed. Every history takes the same random numbers, so the
-noise of drawing paths does not widen the range. A kind of year that history lacks is in none of them.
+Bids, commitments and the recent shape of the day stay fixed. A kind of year that history lacks is in no resample.
 """
 
 from __future__ import annotations
@@ -15,11 +14,12 @@ import numpy as np
 
 from settlement.rules import Array
 from simulations.monte_carlo.fit import Fitted
-from simulations.monte_carlo.headline import Question
+from simulations.monte_carlo.headline import ByPath, Question
 from simulations.monte_carlo.paths import draw_paths
 from simulations.monte_carlo.workers import Compute, open_pool
 
 HISTORIES = 100
+PATHS_A_HISTORY = 300
 _A_TASK = 10
 
 
@@ -32,7 +32,7 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class HistoryRange:
-    """`figures` has the names of `Question.figures`. `needed` is (history, path), in rising order."""
+    """`figures` has the names of `Question.figures`. `needed` is (history, path)."""
 
     figures: dict[str, Range]
     needed: Array = field(repr=False, compare=False)
@@ -44,7 +44,8 @@ class HistoryRange:
 
     def exhausted_at(self, months: float) -> Range:
         """The chance that some guarantee of this size is not enough."""
-        return _range((self.needed > months).mean(axis=1))
+        halves = (self.needed > months).reshape(len(self.needed), 2, -1).mean(axis=2)
+        return _range(halves.mean(axis=1), *halves.T)
 
     def of_the_guarantee(self, months: float) -> HistoryRange:
         """The ranges that hold whatever delta is, for another guarantee."""
@@ -67,21 +68,30 @@ def history_range(
             found[first] = results
             if progress:
                 progress(len(found), len(tasks))
-    figures, needed = zip(*(result for first in tasks for result in found[first]), strict=True)
-    return HistoryRange(
-        {name: _range([each[name] for each in figures]) for name in figures[0]}, np.array(needed)
-    )
+    paths = ByPath(*(np.concatenate(parts) for parts in zip(*(found[first] for first in tasks), strict=True)))
+    half = PATHS_A_HISTORY // 2
+    parts = [
+        question.figures(ByPath(*(values[:, part] for values in paths)))
+        for part in (np.s_[:], np.s_[:half], np.s_[half:])
+    ]
+    return HistoryRange({name: _range(*(part[name] for part in parts)) for name in parts[0]}, paths.needed)
 
 
-def _evaluate(
-    fitted: Fitted, question: Question, count: int, first: int
-) -> list[tuple[dict[str, float], Array]]:
+def _evaluate(fitted: Fitted, question: Question, count: int, first: int) -> ByPath:
+    """Arrays of (history, path)."""
     numbers = range(first, min(first + _A_TASK, count))
-    results = [question.by_path(draw_paths(fitted.resampled(number), 0)) for number in numbers]
-    return [(question.figures(paths), np.sort(paths.needed)) for paths in results]
+    results = [question.by_path(draw_paths(fitted.resampled(n), n, PATHS_A_HISTORY)) for n in numbers]
+    return ByPath(*map(np.array, zip(*results, strict=True)))
 
 
-def _range(values: list[float] | Array) -> Range:
+def _range(values: Array, one_half: Array, other_half: Array) -> Range:
+    """Each history's figure, from all its paths and from each half of them.
+
+    The halves differ only by the noise of drawing paths. That much variance is taken out of the range.
+    """
+    if np.isfinite(values).all() and np.isfinite(one_half + other_half).all() and values.var():
+        signal = max(1 - np.mean((one_half - other_half) ** 2) / 4 / values.var(), 0.0)
+        values = values.mean() + (values - values.mean()) * np.sqrt(signal)
     return Range(
         float(np.quantile(values, 0.05, method="lower")), float(np.quantile(values, 0.95, method="higher"))
     )

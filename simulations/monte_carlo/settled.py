@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from settlement import Fund, close_year, run_fund
+from settlement import close_year
+from settlement.close import TOLERANCE
 from settlement.default import until_first
-from settlement.fund import unpaid
+from settlement.fund import Totals, fund_totals, unpaid
 from settlement.indexation import INDEX_MONTH
 from settlement.products.product import IncomeCurve
 from settlement.rules import Array
@@ -30,7 +31,7 @@ class Trades(NamedTuple):
     @property
     def balance(self) -> Array:
         """T."""
-        return self.sold - self.delivered + self.cere
+        return self.sold - (self.delivered - self.cere)
 
 
 def trades_of(paths: Paths, terms: Terms, energy_mwh: Array) -> Trades:
@@ -52,10 +53,10 @@ def trades_of(paths: Paths, terms: Terms, energy_mwh: Array) -> Trades:
 class Bills(NamedTuple):
     """Consumers' years, as (path, year). They use the committed energy evenly, and trade the rest at spot."""
 
-    fund: Fund
+    fund: Totals
     paid: Array  # for the contracts: price, delta, CERE and extra charges
     replaced: Array  # what the same deliveries would have cost at spot
-    saved: Array  # what the demand trust keeps of it
+    trust_change: Array  # by (path, year, contract)
 
 
 class Settled:
@@ -119,19 +120,32 @@ class Settled:
         return curve
 
     def trust_change(self, delta: float) -> Array:
-        return self.close.transfer + (self.close.withheld + self.close.premium(delta)) * self.collected
+        return self.bills(delta).trust_change
 
     def bills(self, delta: float) -> Bills:
         if delta not in self._bills:
-            close, fund = self.close, run_fund(self.close, delta, self.collected)
-            cere = close.delivered_mwh * self.paths.cere if self.terms.scarcity is None else self.trades.cere
-            paid = (close.value + close.premium(delta) + cere * close.in_force).sum(
-                axis=2
-            ) + fund.extra_charge
-            replaced = (self.trades.delivered * close.in_force).sum(axis=2)
-            saved = self.trust_change(delta).sum(axis=2) + fund.extra_charge
-            self._bills[delta] = Bills(fund, paid, replaced, saved)
+            close, premium = self.close, self.close.premium(delta)
+            change = close.withheld + premium
+            if self.terms.unpaid_share:
+                change *= self.collected
+            change += close.transfer
+            fund = fund_totals(change, close.rules, TOLERANCE * float(self.energy_mwh @ self.price))
+            paid = self._paid_for_energy + premium.sum(axis=2) + fund.extra_charge
+            self._bills[delta] = Bills(fund, paid, self._replaced, change)
         return self._bills[delta]
+
+    @cached_property
+    def _paid_for_energy(self) -> Array:
+        close = self.close
+        if self.terms.scarcity is None:
+            return close.value.sum(axis=2) + close.delivered_mwh.sum(axis=2) * self.paths.cere[..., 0]
+        return (close.value + self.trades.cere * close.in_force).sum(axis=2)
+
+    @cached_property
+    def _replaced(self) -> Array:
+        return (
+            self.trades.delivered * self.close.in_force if self.terms.default else self.trades.delivered
+        ).sum(axis=2)
 
     def over_contracts(self, delta: float) -> Array:
         """(path, year), per MWh committed: the cost over ordinary contracts, whose flat price takes spot's shape."""
@@ -143,5 +157,6 @@ class Settled:
 
         The market bears those losses if the seller cannot pay.
         """
-        bills = self.bills(delta)
-        return bills.paid - bills.replaced - bills.saved + self.close.guarantee_use(months)[1].sum(axis=2)
+        bills, uncovered = self.bills(delta), self.close.guarantee_use(months)[1]
+        kept = bills.trust_change.sum(axis=2) + bills.fund.extra_charge
+        return bills.paid - bills.replaced - kept + uncovered.sum(axis=2)
