@@ -37,7 +37,7 @@ def invented(random, years, calm_years=0.0, swing=1.0, seed=1):
     world = World(
         plants=("plant",),
         generation_mwh=output,
-        shortfall_mwh=None,
+        deliveries=None,
         days=days,
         block_shares=np.ones(1),
         spot=Priced(output * price, days * price),

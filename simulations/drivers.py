@@ -22,11 +22,13 @@ from simulations.monte_carlo.headline import ByPath, Question
 from simulations.monte_carlo.outlook import Line
 from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, draw_paths
 from simulations.monte_carlo.risk import Risk
+from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.world import World
 from simulations.scenario.load import with_settings
 
 DRIVER_PATHS = 1000
 LARGER_GUARANTEE, OTHER_FUND, DRY_MONTHS = "guarantee", "fund", "dry-months"
+_NEW_BIDS = ("commitment", "product")
 Change = tuple[str, Phrase, dict[str, Any]]
 
 
@@ -63,7 +65,9 @@ class Drivers:
         return next((driver for driver in self.changes if driver.key == key), None)
 
 
-def drivers_of(deal: Deal, fitted: Fitted, risk: Risk, history: Statement) -> Drivers:
+def drivers_of(
+    deal: Deal, fitted: Fitted, risk: Risk, history: Statement, progress: Progress | None = None
+) -> Drivers:
     count = min(risk.paths, DRIVER_PATHS)
 
     def draw(world: World) -> list[Paths]:
@@ -84,19 +88,20 @@ def drivers_of(deal: Deal, fitted: Fitted, risk: Risk, history: Statement) -> Dr
         return Driver(name, kind, key, **{figure: found[figure] for figure in kept}, effect=effect)
 
     found = []
-    for kind, changes in (("uncertainty", _uncertainties(deal, fitted)), ("choice", _choices(deal, risk))):
-        for key, name, settings in changes:
-            with suppress(BadInput):  # these years, or this auction, do not allow the change
-                scenario = with_settings(deal.scenario, settings)
-                changed = (
-                    award(scenario, deal.portfolio) if kind == "choice" else replace(deal, scenario=scenario)
-                )
-                blocks = own_paths
-                if world_key(changed) != world_key(deal):
-                    blocks = draw(
-                        fit(changed, fitted if hours_key(changed) == hours_key(deal) else None).world
-                    )
-                found.append(driver(name, kind, key, figures(changed, blocks)))
+    changes = [("uncertainty", *change) for change in _uncertainties(deal, fitted)]
+    changes += [("choice", *change) for change in _choices(deal, risk)]
+    for done, (kind, key, name, settings) in enumerate(changes):
+        if progress:
+            progress(done, len(changes))
+        with suppress(BadInput):  # these years, or this auction, do not allow the change
+            scenario = with_settings(deal.scenario, settings)
+            changed = (
+                award(scenario, deal.portfolio) if key in _NEW_BIDS else replace(deal, scenario=scenario)
+            )
+            blocks = own_paths
+            if world_key(changed) != world_key(deal):
+                blocks = draw(fit(changed, fitted if hours_key(changed) == hours_key(deal) else None).world)
+            found.append(driver(name, kind, key, figures(changed, blocks)))
     if len(worst := _worst_years(history)):
         name = Phrase("History without {years}", years=joined(history.years[worst].tolist(), ", "))
         with suppress(BadInput):

@@ -34,7 +34,13 @@ def main_report(
 ) -> Report:
     """`selectors` precomputes the grid that a page can switch between. `reading` goes into the record."""
     grid = neighbours(result, compute, progress) if selectors else None
-    return report(result, analyse(result.deal.portfolio, brief=True), _validation(result), grid, reading)
+    return report(
+        result,
+        analyse(result.deal.portfolio, brief=True, money=result.deal.scenario.run_money),
+        _validation(result),
+        grid,
+        reading,
+    )
 
 
 def _validation(result: Simulation) -> Validation | None:

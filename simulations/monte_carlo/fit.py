@@ -17,7 +17,7 @@ from simulations.monte_carlo import outlook
 from simulations.monte_carlo.chain import Tilt, build_chain
 from simulations.monte_carlo.outlook import Level, Line
 from simulations.monte_carlo.paths import NEVER
-from simulations.monte_carlo.world import Priced, Shocks, Stream, World, generator
+from simulations.monte_carlo.world import Deliveries, Priced, Shocks, Stream, World, generator
 from simulations.scenario.schema import Scenario
 
 EL_NINO_ONI = 0.5  # NOAA's threshold, in degrees Celsius
@@ -131,7 +131,6 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
             )
         line = Line.fitted(time, price).at(time)
     output = np.ascontiguousarray(deal.generation_mwh.T)
-    missed = np.maximum(deal.committed_mwh.T - output, 0.0) if deal.batteries else None
 
     def monthly(hourly: Array) -> Array:
         return np.add.reduceat(hourly, starts, axis=-1).T
@@ -148,11 +147,15 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
             weights = [np.tile(in_block, len(spot) // 24), *[output] * bool(rules.terms.output_share)]
             ordered = SortedMonths.of(spot, starts, np.vstack(weights))
         by_block = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
-        on_shortfall = None if missed is None else monthly(missed * spot)
-        shape = (by_hour_of_day / line[:, None]).sum(axis=0)
-        return Priced(monthly(output * spot), by_block, on_shortfall, ordered), shape / shape.mean()
+        return Priced(monthly(output * spot), by_block, ordered), spot
 
-    lowered, shape = priced(spot)
+    lowered, spot = priced(spot)
+    shape = (np.add.reduceat(spot.reshape(-1, 24), starts // 24) / line[:, None]).sum(axis=0)
+    deliveries = None
+    if deal.batteries:
+        owed = deal.committed_mwh.T
+        met = np.minimum(owed, output)
+        deliveries = Deliveries(*map(monthly, (owed, met, owed * spot, met * spot)))
     cere = (deal.exchange.current("cere", months) / deflator)[:, None]
     generation, later = (
         monthly(output),
@@ -161,7 +164,7 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
     world = World(
         plants=tuple(plant.name for plant in deal.plants),
         generation_mwh=generation,
-        shortfall_mwh=None if missed is None else monthly(missed),
+        deliveries=deliveries,
         days=days[:, None],
         block_shares=rules.flat_shares[:, 0],
         spot=lowered,
@@ -170,7 +173,7 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
         else priced(deal.observed_spot / by_hour)[0],
         cere=Priced(generation * cere, np.tile(cere * days[:, None], len(rules.block_starts))),
         line=line,
-        price_by_hour=tuple(shape.tolist()),
+        price_by_hour=tuple((shape / shape.mean()).tolist()),
         **later,  # type: ignore[arg-type]
     )
     return world, price

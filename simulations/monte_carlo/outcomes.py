@@ -63,7 +63,9 @@ def generators(settled: Settled) -> Outcomes:
     if settled.terms.default:
         outcomes["ended_years"] = _years_with(settled.terms.default.failed(written) & close.in_force)
     if shortfall := settled.paths.shortfall():
-        outcomes["shortfall_mwh"], outcomes["shortfall_cost"] = (with_total(v.sum(axis=1)) for v in shortfall)
+        outcomes["shortfall_mwh"], outcomes["shortfall_cost"] = (
+            with_total((v * close.in_force).sum(axis=1)) for v in shortfall
+        )
     return outcomes
 
 

@@ -236,12 +236,13 @@ class Paths:
         ), since_built
 
     def shortfall(self) -> tuple[Array, Array] | None:
-        """The delivery that plants with batteries miss in history's own hours, and its cost at these levels."""
-        world = self.world
-        if world.shortfall_mwh is None or world.spot.on_shortfall is None:
+        """The delivery missed hour by hour, and its cost at spot. Degradation is left out: it needs the hours."""
+        if not (own := self.world.deliveries):
             return None
-        cost = self.total(world.spot.on_shortfall / world.line[:, None]) * self.level.T[..., None]
-        return self.total(world.shortfall_mwh), cost
+        line = self.world.line[:, None]
+        cost = self.total(own.owed_value / line) - self.total(own.met_value / line, self.running)
+        missed_mwh = self.total(own.owed_mwh) - self.total(own.met_mwh, self.running)
+        return np.maximum(missed_mwh, 0.0), np.maximum(cost, 0.0) * self.level.T[..., None]
 
     def accumulated(self, monthly_changes: Array) -> Array:
         """(year, month, path): the running total of the changes that the drawn months bring."""

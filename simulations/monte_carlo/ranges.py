@@ -20,7 +20,7 @@ from simulations.monte_carlo.workers import Compute, open_pool
 
 HISTORIES = 100
 PATHS_A_HISTORY = 300
-_A_TASK = 10
+_A_TASK = 10  # for another process; this one takes them singly, so that it can be stopped
 
 
 class Range(NamedTuple):
@@ -62,9 +62,10 @@ def history_range(
     compute: Compute | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> HistoryRange:
-    tasks, found = range(0, HISTORIES, _A_TASK), {}
+    found = {}
     with open_pool(compute or Compute(), worth_processes=False) as pool:
-        for first, results in pool.each(partial(_evaluate, fitted, question, HISTORIES), tasks):
+        tasks = range(0, HISTORIES, _A_TASK if pool.executor else 1)
+        for first, results in pool.each(partial(_evaluate, fitted, question, tasks), tasks):
             found[first] = results
             if progress:
                 progress(len(found), len(tasks))
@@ -77,9 +78,9 @@ def history_range(
     return HistoryRange({name: _range(*(part[name] for part in parts)) for name in parts[0]}, paths.needed)
 
 
-def _evaluate(fitted: Fitted, question: Question, count: int, first: int) -> ByPath:
+def _evaluate(fitted: Fitted, question: Question, tasks: range, first: int) -> ByPath:
     """Arrays of (history, path)."""
-    numbers = range(first, min(first + _A_TASK, count))
+    numbers = range(first, min(first + tasks.step, tasks.stop))
     results = [question.by_path(draw_paths(fitted.resampled(n), n, PATHS_A_HISTORY)) for n in numbers]
     return ByPath(*map(np.array, zip(*results, strict=True)))
 

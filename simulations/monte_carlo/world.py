@@ -36,10 +36,18 @@ class Priced(NamedTuple):
 
     on_output: Array  # each plant's generation x price
     by_block: Array  # each block's mean price x the month's days
-    on_shortfall: Array | None = None  # the delivery that each plant and its battery miss x price
     sorted: SortedMonths | None = (
         None  # weighted by each block's share of an hour, then by any plants' output
     )
+
+
+class Deliveries(NamedTuple):
+    """By month of history and plant: what is owed hour by hour, the part of it that is met, and both at spot."""
+
+    owed_mwh: Array
+    met_mwh: Array
+    owed_value: Array
+    met_value: Array
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,7 @@ class World:
 
     plants: tuple[str, ...]
     generation_mwh: Array
-    shortfall_mwh: Array | None  # only where there is a battery
+    deliveries: Deliveries | None  # only where there is a battery
     days: Array
     block_shares: Array  # of the day
     spot: Priced
