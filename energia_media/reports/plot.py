@@ -164,11 +164,10 @@ def _mark(mark: Mark, name: str, categories: list[Any], x_axis: Axis | None, y_a
         return line
     if mark.x is not None and mark.y is not None:
         return replace(line, shape="points", x=[mark.x], y=[mark.y])
-    line = replace(line, labels=["", name, ""], in_legend=False)
+    line = replace(line, labels=["", name, ""], sides=["above"] * 3, in_legend=False)
     if mark.x is None:
-        return replace(line, x=x_axis.at(0, 0.82, 1), y=[mark.y] * 3, sides=["above"] * 3)
-    side = "right" if x_axis.share(mark.x) < 0.65 else "left"
-    return replace(line, x=[mark.x] * 3, y=y_axis.at(0, 0.92, 1), sides=[side] * 3)
+        return replace(line, x=x_axis.at(0, 0.82, 1), y=[mark.y] * 3)
+    return replace(line, x=[mark.x] * 3, y=y_axis.at(0, 1, 1))  # named over the plot, clear of curves
 
 
 def _bar_side(value: float | None, origin: float, axis: Axis) -> str:

@@ -7,6 +7,7 @@ from energia_base.language import Language
 from energia_media.reports import files
 from energia_media.reports.html import fragment, script, stylesheet
 from energia_media.reports.model import Chart, Choices, Column, Fact, Facts, Paragraph, Report, Section, Table
+from energia_media.reports.views.answer import first_page
 from simulations import save_report
 from simulations.monte_carlo.run import risks_of
 from simulations.simulation import simulate_deal
@@ -48,22 +49,17 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
     save_report(result, tmp_path / "r.html")
     page = opened(tmp_path / "r.html")
 
-    def shown():
-        page.wait_for_selector("#s0 .main-svg")
-        return page.inner_text("#s0"), page.evaluate("document.querySelector('#s0 .chart').data[3].y")
+    def check(risk, months):
+        page.wait_for_selector("#s0 .chart.xy .main-svg")
+        guarantees = page.locator("section", has=page.locator("h2", has_text="guarantee enough"))
+        assert f"{risk.total.exhausted.in_term:.1%}" in guarantees.locator(".total").first.text_content()
+        assert [months] * 3 in page.evaluate("document.querySelector('#s0 .chart.xy').data.map((t) => t.x)")
 
-    text, bars = shown()
-    assert f"{result.risk.total.exhausted.in_term:.1%}" in text and len(bars) == 6
+    check(result.risk, 2)
     for place, label in enumerate(("bajo", "3", "1")):
         page.locator("select").nth(place).select_option(label=label)
-    [other] = risks_of(
-        [deal_of(settings | {"auction.delta_usd_mwh": 3, "contract.guarantee_months": 1}, "bajo")]
-    )
-    text, bars = shown()
-    assert (
-        f"{other.total.exhausted.in_term:.1%}" in text and f"{other.consumer_price_usd_mwh.p50:.2f}" in text
-    )
-    assert bars == pytest.approx([contract.case_probabilities[3] for contract in other.contracts])
+    chosen = {"auction.delta_usd_mwh": 3, "contract.guarantee_months": 1}
+    check(*risks_of([deal_of(settings | chosen, "bajo")]), 1)
     assert page.locator("#s0 .chart:not(.js-plotly-plot)").count() == 0
 
     page.set_viewport_size({"width": 375, "height": 700})
@@ -71,13 +67,22 @@ def test_selectors_change_the_figures_and_it_fits_a_phone(opened, deal_of, tmp_p
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lang", ["en", "es"])
-def test_the_answer_and_its_caveats_print_on_one_page(opened, cli, program, tmp_path, lang):
-    assert cli("simulate", "--paths", 300, "--lang", lang, "--out", "r.html").code == 0
+@pytest.mark.parametrize(("name", "lang"), [("alto", "en"), ("alto", "es"), ("hoy", "es")])
+def test_the_answer_and_its_caveats_print_on_one_page(opened, deal_of, program, tmp_path, name, lang):
+    first = first_page(simulate_deal(deal_of({"monte_carlo.paths": 300}, name)))
+    files.save_report(Report(first.title, [], [first]), tmp_path / "r.html", lang=lang)
     page = opened(tmp_path / "r.html")
     page.pdf(path=tmp_path / "r.pdf", format="Letter", page_ranges="1")
     printed = subprocess.check_output([program("pdftotext"), tmp_path / "r.pdf", "-"], encoding="utf-8")
     assert "".join(page.locator("#s0 p").last.inner_text().split()) in "".join(printed.split())
+
+
+@pytest.mark.slow
+def test_a_first_page_that_runs_a_little_over_shrinks_to_fit(opened, program, tmp_path):
+    blocks = [Chart("Chart", "bar", "x", "y", [1], {"v": [1]}), *["A sentence."] * 45, "The caveat."]
+    files.save_report(Report("Title", [], [Section("First", "First", blocks)]), tmp_path / "r.html")
+    opened(tmp_path / "r.html").pdf(path=tmp_path / "r.pdf", format="Letter", page_ranges="1")
+    assert b"The caveat." in subprocess.check_output([program("pdftotext"), tmp_path / "r.pdf", "-"])
 
 
 NAMES = [

@@ -186,20 +186,8 @@ def test_the_record_is_enough_to_run_it_again(cli):
     def record():
         return dict(row[:2] for row in rows_of("r.xlsx", "Record"))
 
-    first = cli(
-        "simulate",
-        "--scenario",
-        "bajo",
-        "--paths",
-        50,
-        "--seed",
-        7,
-        "--set",
-        "history.first_year=2014",
-        "--out",
-        "r.xlsx",
-        "--json",
-    ).json
+    words = "simulate --scenario bajo --paths 50 --seed 7 --set history.first_year=2014 --no-ranges --json"
+    first = cli(*words.split(), "--out", "r.xlsx").json
     kept = record()
     assert (kept["Seed"], kept["monte_carlo.paths"], kept["Fingerprint of the data"]) == (
         "7",
@@ -216,7 +204,8 @@ def test_names_stay_text_in_the_workbook_the_csv_and_the_terminal(cli):
         for name in [*AWKWARD, "a\\u001b[2Jb"]
     ]
     Path("s.toml").write_text("[history]\nfirst_year = 2015\n" + "".join(plants))
-    run = cli("simulate", "--scenario", "s.toml", "--paths", 20, "--out", "r.xlsx", "--hourly", "h.csv")
+    words = "simulate --scenario s.toml --paths 20 --no-ranges --details --out r.xlsx --hourly h.csv"
+    run = cli(*words.split())
     assert "[bold]x[/bold]" in run.out and "=1+1" in run.out and "\x1b" not in run.out
     cells = [cell for sheet in openpyxl.load_workbook("r.xlsx") for row in sheet.iter_rows() for cell in row]
     assert {(cell.value, cell.data_type) for cell in cells if cell.value in AWKWARD} == {

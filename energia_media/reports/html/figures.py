@@ -44,17 +44,18 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
         for trace in data:
             trace["x"] = labels
     origin = {"type": "line", "x0": chart.origin, "x1": chart.origin, "yref": "paper", "y0": 0, "y1": 1}
+    legend_y = 1.14 if any(mark.y is None for mark in chart.marks) else 1.02  # above an upright line's name
     layout = {
         "xaxis": x_axis,
         "yaxis": y_axis,
         "barmode": "relative" if drawing.stacked else "overlay" if drawing.overlaid else "group",
         "shapes": [origin | {"line": {"color": MUTED, "width": 1}}] * (chart.kind == "ranked"),
         "showlegend": drawing.has_legend,
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
+        "legend": {"orientation": "h", "y": legend_y, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
         "hovermode": False
         if chart.kind in ("ranked", "waterfall")
         else "closest",  # these print their values
-        "margin": {"l": 10, "r": 24, "t": 14, "b": 10},
+        "margin": {"l": 10, "r": 24, "t": 18, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 11, "color": MUTED},
         "separators": ",." if language.code == "es" else ".,",
         "dragmode": False,  # so that a finger scrolls the page

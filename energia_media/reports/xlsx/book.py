@@ -52,7 +52,7 @@ def write_workbook(report: Report, path: Path, language: Language) -> None:
 
             write_what_if(writer, section.title, report.what_if.statement)
         elif section is not _CHART_DATA:
-            writer.write(section, one_page=section is sections[0] or (has_annex and not section.annex))
+            writer.write(section, one_page=section is sections[0])
     book.close()
     Path(path).write_bytes(file.getvalue())
 
