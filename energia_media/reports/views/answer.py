@@ -267,7 +267,7 @@ def warnings(result: Simulation) -> list[Phrase]:
         plants = (
             joined(names)
             if len(names) <= _NAMES_SHOWN
-            else Phrase("{count} of {all} plants", count=len(names), all=len(deal.contracts))
+            else Phrase("{count} of the {all} plants", count=len(names), all=len(deal.contracts))
         )
         told.append(
             Phrase(
@@ -328,7 +328,7 @@ def outlook(result: Simulation) -> Phrase:
     if world.yearly_means or result.fitted.centre:
         return Phrase("The future spot price is the one that you gave.")
     values = {"model": model.label, "level": about(level.centre * world.mean_over_line), "unit": unit}
-    told = [Phrase("Future spot is an assumption: about {level} {unit}, {model}.", **values)]
+    told = [Phrase("Future spot is an assumption: it centres on {level} {unit}, {model}.", **values)]
     if len(result.spot_by_year) > 10 and scenario.of_today:
         recent = result.spot_by_year[result.deal.money.key("constant_spot", Kind.PRICE)][-10:].mean()
         told.append(Phrase("The last ten years averaged {recent}.", recent=about(recent)))

@@ -212,8 +212,8 @@ def section(result: Simulation) -> Section:
         if dry and dry.exhausted_in_term < result.drivers.unchanged.exhausted_in_term - 0.02:
             blocks.append(
                 Phrase(
-                    "Dry months make the guarantee safer here: in history they brought these plants more "
-                    "output, which sold dear."
+                    "Dry months make the guarantee safer here, because these plants had their worst losses in "
+                    "other months."
                 )
             )
     return Section("How sure", "How sure is the answer, and what does it turn on?", blocks)

@@ -65,8 +65,8 @@ def cash_sentence(statement: Statement, at_least_months: float = 0.05) -> list[P
         return []
     return [
         Plural(
-            "Within {year}, {contract} needed cash for {months} month of contract value.",
-            "Within {year}, {contract} needed cash for {months} months of contract value.",
+            "Before the close of {year}, a seller ({contract}) needed {months} month of contract value in cash.",
+            "Before the close of {year}, a seller ({contract}) needed {months} months of contract value in cash.",
             year=need.year,
             contract=need.contract,
             months=about(need.months),
