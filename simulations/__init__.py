@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from energia_base.errors import InputError
     from energia_media.reports.main_report import save_report
     from simulations.comparison import compare
+    from simulations.designs.ranking import rank_designs, rank_scenarios
     from simulations.monte_carlo.workers import Compute
     from simulations.portfolio import load_portfolio
     from simulations.replaying import replay
@@ -35,6 +36,8 @@ else:
             "load_network": ".studies.network.tables",
             "load_portfolio": ".portfolio",
             "load_scenario": ".scenario.load",
+            "rank_designs": ".designs.ranking",
+            "rank_scenarios": ".designs.ranking",
             "replay": ".replaying",
             "save_report": "energia_media.reports.main_report",
             "settle_hourly": ".settle",
@@ -54,6 +57,8 @@ __all__ = [
     "load_network",
     "load_portfolio",
     "load_scenario",
+    "rank_designs",
+    "rank_scenarios",
     "replay",
     "save_report",
     "settle_hourly",

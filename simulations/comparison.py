@@ -1,4 +1,4 @@
-"""Contract products side by side, on the same plants and the same paths."""
+"""`auction compare`: the ranked designs, each product at the scenario's own bids, and the auction rules."""
 
 from __future__ import annotations
 
@@ -10,9 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energia_base.money import Kind, Money, Price, with_money
 from energia_base.text import Phrase
 from resources.files import ReadOptions
+from settlement.products import PRODUCTS
 from simulations.awards import Deal, award
+from simulations.designs.contest import part_of
+from simulations.designs.ranking import Ranking, check_ranking_size, rank_designs
+from simulations.designs.real_rounds import beside_real_rounds
 from simulations.monte_carlo.risk import Risk, Spread
 from simulations.monte_carlo.run import Progress, risks_of
 from simulations.monte_carlo.workers import Compute
@@ -22,26 +27,35 @@ from simulations.scenario.schema import Scenario
 from simulations.simulation import warnings_of
 from simulations.studies.bidder_fields import Fields, clear_fields
 
-OPTIONS = {
-    "mean-energy/study": {"contract.product": "mean-energy", "contract.rulebook": "study"},
-    "mean-energy/proposal": {"contract.product": "mean-energy", "contract.rulebook": "proposal"},
-    "pay-as-generated": {"contract.product": "pay-as-generated"},
-    "pay-as-contracted": {"contract.product": "pay-as-contracted"},
-    "merchant": {"contract.product": "merchant"},
-}
+_NOT_MONEY = ("product", "contract", "exhausted_in_term", "smallest_guarantee_months")
+_AMOUNTS = ("npv_p50", "history_generators", "history_buyers", "history_spot_market", "history_sum")
 
 
+@with_money
 @dataclass(frozen=True)
 class Comparison:
-    """`products` has a row per product, with money per committed MWh; `bids` a row per product and plant."""
+    """`products` has a row per product, with money per unit committed; `bids` a row per product and plant."""
 
     deal: Deal
     risks: dict[str, Risk]
     products: pd.DataFrame
     bids: pd.DataFrame
-    mean_cere_usd_mwh: float
+    mean_cere: Price
     fields: Fields
     warnings: list[Phrase]
+    ranking: Ranking | None = None
+    real_rounds: pd.DataFrame | None = None  # in runs of pesos
+
+
+def product_settings() -> dict[str, dict[str, str]]:
+    """Each product, under each of its rulebooks, by name."""
+    settings: dict[str, dict[str, str]] = {}
+    for name, product in PRODUCTS.items():
+        own = {"contract.product": name}
+        settings |= {f"{name}/{book}": own | {"contract.rulebook": book} for book in product.rulebooks} or {
+            name: own
+        }
+    return settings
 
 
 def compare(
@@ -52,35 +66,49 @@ def compare(
     typical_year: bool = False,
     compute: Compute | None = None,
     progress: Progress | None = None,
+    rank: bool = True,
 ) -> Comparison:
-    """Settle the scenario under every product, and clear its auctions over drawn fields of bidders."""
+    """Settle the scenario under every product, clear its auctions over drawn fields of bidders, and rank designs."""
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     portfolio = load_portfolio(scenario, data, options, typical_year, progress)
-    deals = {name: award(with_settings(scenario, settings), portfolio) for name, settings in OPTIONS.items()}
-    risks = dict(zip(deals, risks_of(list(deals.values()), compute, progress), strict=True))
-    deal = award(scenario, portfolio)
-    bids = pd.DataFrame([row for name, risk in risks.items() for row in _bids(name, deal, risk)])
+    deal, share = award(scenario, portfolio), 0.3 if rank else 1.0
+    if rank:
+        check_ranking_size(deal)
+    deals = {
+        name: award(with_settings(scenario, settings), portfolio)
+        for name, settings in product_settings().items()
+    }
+    risks = dict(
+        zip(deals, risks_of(list(deals.values()), compute, part_of(progress, 0, 0.7 * share)), strict=True)
+    )
+    bids = pd.DataFrame([row for name, risk in risks.items() for row in _bids(name, deals[name], risk)])
     rows = [
         {"product": name}
-        | _per_mwh(deals[name], risks[name])
-        | _weighted_bids(bids[bids["product"] == name], deal)
-        | _gains_in_history(deals[name])
-        for name in deals
+        | _per_mwh(each, risks[name])
+        | _weighted_bids(bids[bids["product"] == name], each)
+        | _gains_in_history(each)
+        for name, each in deals.items()
     ]
-    monthly = portfolio.inputs.monthly
-    real_cere = (
-        monthly["cere_usd_mwh"] / monthly["ppi"] * monthly["ppi"][f"{scenario.contract.base_year}-11-01"]
-    )
+    fields = clear_fields(deal, part_of(progress, 0.7 * share, share))
+    ranking = rank_designs(deal, compute=compute, progress=part_of(progress, share, 1)) if rank else None
     return Comparison(
         deal=deal,
         risks=risks,
-        products=pd.DataFrame(rows),
-        bids=bids,
-        mean_cere_usd_mwh=float(real_cere.reindex(portfolio.months).mean()),
-        fields=clear_fields(deal, progress),
-        warnings=warnings_of(deal),
+        products=_keyed(pd.DataFrame(rows), deal.money),
+        bids=_keyed(bids, deal.money),
+        mean_cere=_mean_cere(deal),
+        fields=fields,
+        warnings=warnings_of(deal) + (ranking.notes if ranking else []),
+        ranking=ranking,
+        real_rounds=ranking and beside_real_rounds(ranking),
     )
+
+
+def _mean_cere(deal: Deal) -> float:
+    months, exchange = deal.portfolio.months, deal.exchange
+    index = exchange.run_index._replace(yearly=False)
+    return float((exchange.current("cere", months) / index.at(months)).mean() * index.on(exchange.month))
 
 
 def _figures(spread: Spread | None, *names: str) -> np.ndarray:
@@ -88,33 +116,34 @@ def _figures(spread: Spread | None, *names: str) -> np.ndarray:
 
 
 def _per_mwh(deal: Deal, risk: Risk) -> dict[str, Any]:
-    energy_mwh, total = deal.energy_mwh.sum(), risk.total
+    # A result's amounts are in whole money, which per unit of energy must give a price.
+    energy, total = deal.money.shown(deal.energy_mwh.sum()), risk.total
     assert total.finance is not None
     income_p5, income_p50, income_p95, tail = (
-        _figures(total.annual_income_usd, "p5", "p50", "p95", "low_tail") / energy_mwh
+        _figures(total.annual_income, "p5", "p50", "p95", "low_tail") / energy
     )
-    price_p5, price_p50, price_p95 = _figures(risk.consumer_price_usd_mwh, "p5", "p50", "p95")
-    missing_mwh = risk.missing_mwh.mean or np.nan
-    owes_energy = deal.rules.product in ("mean-energy", "pay-as-contracted")
+    price_p5, price_p50, price_p95 = _figures(risk.consumer_price, "p5", "p50", "p95")
+    missing = deal.money.shown(risk.missing_mwh.mean or np.nan)
+    owes_energy = bool(deal.rules.terms.fixed_share)
     return {
-        "income_p5_usd_mwh": income_p5,
-        "income_p50_usd_mwh": income_p50,
-        "income_p95_usd_mwh": income_p95,
-        "income_tail_usd_mwh": tail,
-        "income_range_usd_mwh": income_p95 - income_p5,
-        "worst_year_income_p5_usd_mwh": _figures(total.worst_year_income_usd, "p5")[0] / energy_mwh,
-        "consumer_p5_usd_mwh": price_p5,
-        "consumer_p50_usd_mwh": price_p50,
-        "consumer_p95_usd_mwh": price_p95,
-        "consumer_range_usd_mwh": price_p95 - price_p5,
-        "consumer_net_p50_usd_mwh": risk.consumer_net_price_usd_mwh.p50,
-        "consumer_worst_year_p95_usd_mwh": risk.consumer_worst_year_usd_mwh.p95,
-        "uncovered_p95_usd_mwh": _figures(total.uncovered_usd, "p95")[0] / (energy_mwh * risk.years),
+        "income_p5": income_p5,
+        "income_p50": income_p50,
+        "income_p95": income_p95,
+        "income_tail": tail,
+        "income_range": income_p95 - income_p5,
+        "worst_year_income_p5": _figures(total.worst_year_income, "p5")[0] / energy,
+        "consumer_p5": price_p5,
+        "consumer_p50": price_p50,
+        "consumer_p95": price_p95,
+        "consumer_range": price_p95 - price_p5,
+        "consumer_net_p50": risk.consumer_net_price.p50,
+        "consumer_worst_year_p95": risk.consumer_worst_year.p95,
+        "uncovered_p95": _figures(total.uncovered, "p95")[0] / (energy * risk.years),
         "exhausted_in_term": total.exhausted.in_term,
         "smallest_guarantee_months": total.smallest_guarantee_months,
-        "npv_p50_usd": total.finance.npv_usd.p50,
-        "missing_bought_usd_mwh": (risk.missing_at_spot_usd.mean or 0.0) / missing_mwh * owes_energy,
-        "missing_unpaid_usd_mwh": (risk.withheld_usd.mean or 0.0) / missing_mwh,
+        "npv_p50": total.finance.npv.p50,
+        "missing_bought": (risk.missing_at_spot.mean or 0.0) / missing * owes_energy,
+        "missing_unpaid": (risk.withheld.mean or 0.0) / missing,
     }
 
 
@@ -125,11 +154,11 @@ def _bids(name: str, deal: Deal, risk: Risk) -> list[dict[str, Any]]:
         row: dict[str, Any] = {
             "product": name,
             "contract": contract.name,
-            "bid_usd_mwh": contract.price_usd_mwh,
+            "bid": contract.price,
         }
         for goal in ("return", "cover"):
-            p50, p95 = _figures(getattr(result.finance, f"bid_for_{goal}_usd_mwh"), "p50", "p95")
-            row |= {f"bid_for_{goal}_p50_usd_mwh": p50, f"bid_for_{goal}_p95_usd_mwh": p95}
+            p50, p95 = _figures(getattr(result.finance, f"bid_for_{goal}"), "p50", "p95")
+            row |= {f"bid_for_{goal}_p50": p50, f"bid_for_{goal}_p95": p95}
         rows.append(row | {"smallest_guarantee_months": result.smallest_guarantee_months})
     return rows
 
@@ -140,18 +169,23 @@ def _weighted_bids(bids: pd.DataFrame, deal: Deal) -> dict[str, float]:
 
 
 def _gains_in_history(deal: Deal) -> dict[str, float]:
-    """Each party's net cash over history, from its own accounts. CERE and CxC pass outside."""
-    statement = deal.settle()
+    """Each party's net cash over history, from its own accounts. CERE and firm energy pass outside."""
+    statement, key = deal.settle(), deal.money.key
     annual, fund = statement.annual, statement.fund
-    held_usd = (
-        fund["closing_balance_usd"].iloc[-1:] if deal.rules.fund == "shared" else fund["closing_balance_usd"]
-    )
-    billed_usd = (
-        annual["contract_value_usd"].sum() + annual["delta_usd"].sum() + fund["extra_charge_usd"].sum()
-    )
+
+    def total(*stems: str) -> float:
+        return sum(float(annual[key(stem)].sum()) for stem in stems if key(stem) in annual)
+
+    held = fund[key("closing_balance")].iloc[-1 if deal.rules.fund == "shared" else 0 :].sum()
     gains = {
-        "history_generators_usd": (annual["generator_income_usd"] - annual["cxc_usd"]).sum(),
-        "history_buyers_usd": held_usd.sum() - billed_usd,
-        "history_spot_market_usd": -annual["spot_balance_usd"].sum(),
+        "history_generators": total("generator_income", "obligation") - total("cxc"),
+        "history_buyers": held - total("contract_value", "delta") - fund[key("extra_charge")].sum(),
+        "history_spot_market": -total("spot_balance"),
     }
-    return gains | {"history_sum_usd": round(sum(gains.values()), 2) + 0.0}
+    return gains | {"history_sum": round(sum(gains.values()), 2) + 0.0}
+
+
+def _keyed(table: pd.DataFrame, money: Money) -> pd.DataFrame:
+    """Names each column's money."""
+    kinds = {key: Kind.PRICE for key in table if key not in _NOT_MONEY} | dict.fromkeys(_AMOUNTS, Kind.AMOUNT)
+    return table.rename(columns=lambda key: money.key(key, kinds.get(key)))

@@ -54,6 +54,7 @@ class Simulation:
     with_ranges: bool = True
     compute: Compute | None = None
     ranges_from: Simulation | None = field(default=None, repr=False)  # a run with another delta or guarantee
+    path_number: int | None = None  # of `path_months`, from 0
 
     @cached_property
     def fitted(self) -> Fitted:
@@ -216,7 +217,7 @@ def simulate_deal(
         observed = with_settings(deal.scenario, {"history.spot_model": "observed"})
         unchanged = simulate_deal(replace(deal, scenario=observed), compute, None, progress, False)
     [(_, risk, outcomes)] = run_monte_carlo([deal], compute, progress)
-    months = path_months(deal, path.number(outcomes)) if path else None
-    return Simulation(
-        deal, history, risk, unchanged, months, ByPath.of(outcomes, deal.energy_mwh.sum()), ranges, compute
-    )
+    number = path.number(outcomes) if path else None
+    months = None if number is None else path_months(deal, number)
+    by_path = ByPath.of(outcomes, deal.energy_mwh.sum())
+    return Simulation(deal, history, risk, unchanged, months, by_path, ranges, compute, path_number=number)

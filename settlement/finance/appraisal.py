@@ -1,49 +1,25 @@
-"""Project finance for every plant and path at once, in constant money: amounts are a price times MWh.
+"""Project finance for every plant and path at once. Amounts are a price times MWh, in constant money.
 
 Conventions are numpy-financial's: the investment falls at time 0 and each year's cash at the year's end.
+The loan is indexed, so its service is level in constant money. Only tax is worked out in current money.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import reduce
-from itertools import islice
-from typing import Protocol
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import numpy_financial as npf
+from numpy.typing import NDArray
 
-from energia_base.money import Price, with_money
+from settlement.finance.books import Books
 from settlement.finance.irr import irr
+from settlement.finance.solve import ratio_that_meets
+from settlement.finance.terms import Financing
+from settlement.products.product import IncomeCurve
 from settlement.rules import Array
-
-_MAX_SECANT_STEPS = 40
-
-
-class Income(Protocol):
-    def in_year(self, year: int, ratio: Array) -> Array:
-        """A new array of the year's income, by (path, contract), at `ratio` times the bid."""
-
-
-@with_money
-@dataclass(frozen=True)
-class Financing:
-    """Rates are real and yearly. Debt and depreciation end with the contract if that comes first."""
-
-    debt_share: float
-    debt_rate: float
-    debt_years: int
-    tax_rate: float
-    depreciation_years: int
-    target_return: float  # on equity; it also discounts the NPV
-    target_debt_cover: float
-    guarantee_cost_rate: float  # per year, on the amount posted
-    balancing_cost: Price
-
-    @property
-    def cost_of_capital(self) -> float:
-        return self.debt_share * self.debt_rate + (1 - self.debt_share) * self.target_return
 
 
 @dataclass(frozen=True)
@@ -57,100 +33,209 @@ class Appraisal:
     bid_for_return: Array
     bid_for_cover: Array
 
-    def __post_init__(self) -> None:
-        # The paths still read these figures by their dollar keys.
-        prices = ("lcoe", "bid_for_return", "bid_for_cover")
-        vars(self).update({f"{name}_usd_mwh": getattr(self, name) for name in prices}, npv_usd=self.npv)
 
+@dataclass(frozen=True)
+class Project:
+    """Plants on paths. Each figure is by (path, contract), and is computed only when it is read.
 
-def appraise(
-    income: Income,
-    generation_mwh: Array,
-    guarantee: Array,
-    price: Array,
-    capex: Array,
-    opex: Array,
-    terms: Financing,
-) -> Appraisal:
-    """The first three are by (path, year, contract), the next three by contract."""
-    paths, years, contracts = generation_mwh.shape
-    debt_years, written_off_years = min(terms.debt_years, years), min(terms.depreciation_years, years)
-    period = np.arange(1, years + 1)[:, None]
-    debt = capex * terms.debt_share
-    rate = float(terms.debt_rate)  # numpy-financial fails on an integer
-    with np.errstate(invalid="ignore", divide="ignore"):  # it divides by a zero rate, then drops the result
-        service = -npf.pmt(rate, debt_years, 1.0) * (period <= debt_years) * debt
-        interest = -npf.ipmt(rate, period, debt_years, 1.0) * (period <= debt_years) * debt
-    deductions = interest + (period <= written_off_years) * capex / written_off_years
-    running = generation_mwh * terms.balancing_cost + opex
-    carrying = terms.guarantee_cost_rate * guarantee
-    equity = capex - debt
+    `income` and `guarantee` are by (path, year, contract) over the contract, and `generation_mwh` over the
+    plant's life. `price`, `capex`, `opex` (a year) and `transfers_rate` are by contract.
+    """
 
-    outlay = equity + _present_value(service[None], terms.target_return)
-
-    def cash_before_debt(ratio: Array) -> Iterator[Array]:
-        # Losses carry forward: `untaxed` stays below zero until later profits use them up.
-        untaxed = np.zeros_like(ratio)
-        for year in range(years):
-            cash = income.in_year(year, ratio)
-            cash -= carrying[:, year] * ratio
-            cash -= running[:, year]
-            untaxed += cash
-            untaxed -= deductions[year]
-            taxable = np.maximum(untaxed, 0.0)
-            untaxed -= taxable
-            taxable *= terms.tax_rate
-            cash -= taxable
-            yield cash
-
-    def npv(cash: Iterable[Array]) -> Array:
-        return sum(flow * (1 + terms.target_return) ** -year for year, flow in enumerate(cash, 1)) - outlay
-
-    def cover(cash: Iterable[Array]) -> Array:
-        return reduce(np.minimum, islice(cash, debt_years)) / (service[0] if terms.debt_share else np.nan)
-
-    one = np.ones((paths, contracts), order="F")
-    cash, dearer_cash = list(cash_before_debt(one)), list(cash_before_debt(1.2 * one))
-
-    def bid(gap: Callable[[Iterable[Array]], Array]) -> Array:
-        ratio = _secant(
-            lambda ratio: gap(cash_before_debt(ratio)), 1.2 * one, gap(dearer_cash), one, gap(cash)
-        )
-        return ratio * price
-
-    flows = np.empty((years + 1, contracts, paths))
-    flows[0] = -equity[:, None]
-    for year in range(years):
-        flows[year + 1] = (cash[year] - service[year]).T
-    energy = _present_value(generation_mwh, terms.cost_of_capital)
-    cost = capex + _present_value(running + carrying, terms.cost_of_capital)
-    return Appraisal(
-        npv=npv(cash),
-        irr=irr(flows.reshape(years + 1, -1)).reshape(contracts, paths).T,
-        lcoe=cost / np.where(energy > 0, energy, np.nan),
-        lowest_debt_cover=cover(cash),
-        bid_for_return=bid(lambda cash: npv(cash) / capex),
-        bid_for_cover=bid(lambda cash: cover(cash) - terms.target_debt_cover),
+    income: IncomeCurve
+    generation_mwh: Array
+    guarantee: Array
+    price: Array
+    capex: Array
+    opex: Array
+    financing: Financing
+    later_income: Array | None = None  # at spot, in the years of life after the contract
+    contracted_income: IncomeCurve | None = None  # what lenders count, if not all of it
+    outlays: Array | None = (
+        None  # (year, contract): paid by the owners at the year's end, and then depreciated
     )
+    transfers_rate: Array | float = 0.0  # of revenue, to the municipalities and communities
+
+    def appraisal(self) -> Appraisal:
+        return Appraisal(**{field.name: getattr(self, field.name) for field in fields(Appraisal)})
+
+    @cached_property
+    def terms(self) -> Financing:
+        return self.financing.within(self.guarantee.shape[1], self.generation_mwh.shape[1])
+
+    @cached_property
+    def npv(self) -> Array:
+        """Of equity, at the target return."""
+        return self.npv_at(np.ones(len(self.price)))
+
+    def npv_at(self, ratio: Array) -> Array:
+        """With each contract's bid, and so its guarantee, times its `ratio`."""
+        return (self.books.present_value(ratio[:, None]) - self._owners_outlay[:, None]).T
+
+    @cached_property
+    def equity_flows(self) -> Array:
+        """(year from 0, contract, path)."""
+        cash = self.books.equity_cash(np.ones(1))
+        flows = np.empty((len(cash) + 1, *cash.shape[1:]))
+        np.divide(cash, self._index[..., None], out=flows[1:])
+        flows[0] = -(1 - self.terms.debt_share) * self.capex[:, None]
+        if self.outlays is not None:
+            flows[1:] -= self.outlays[..., None]
+        return flows
+
+    @cached_property
+    def irr(self) -> Array:
+        flows = self.equity_flows
+        return irr(flows.reshape(len(flows), -1)).reshape(flows.shape[1:]).T
+
+    @cached_property
+    def lcoe(self) -> Array:
+        """Before tax and transfers, at the weighted cost of debt and equity."""
+        terms = self.terms
+        discounts = (1 + terms.cost_of_capital) ** -self._years
+        energy, posted = (
+            np.einsum("y,pyc->pc", discounts[: values.shape[1], 0], values)
+            for values in (self.generation_mwh, self.guarantee)
+        )
+        cost = self.capex + (discounts * (self.opex + self._outlays)).sum(axis=0)
+        cost = cost + terms.guarantee_cost_rate * posted
+        return cost / np.where(energy > 0, energy, np.nan) + terms.balancing_cost
+
+    @cached_property
+    def lowest_debt_cover(self) -> Array:
+        return self.cover_at(np.ones(len(self.price)))
+
+    def cover_at(self, ratio: Array) -> Array:
+        return self.lenders_books.lowest_cover(ratio[:, None]).T
+
+    @cached_property
+    def bid_for_return(self) -> Array:
+        outlay = np.broadcast_to(self._owners_outlay, self.npv.shape).T.ravel()
+
+        def gap(books: Books, places: NDArray[np.intp] | slice, ratio: Array) -> Array:
+            value = books.present_value(ratio) - outlay[places].reshape(ratio.shape)
+            return value / books.investment[0]
+
+        return self._bid(self.books, gap, self.npv / self.capex)
+
+    @cached_property
+    def bid_for_cover(self) -> Array:
+        target = self.terms.target_debt_cover
+        return self._bid(
+            self.lenders_books,
+            lambda books, _, ratio: books.lowest_cover(ratio) - target,
+            self.lowest_debt_cover - target,
+        )
+
+    def _bid(
+        self, books: Books, gap: Callable[[Books, NDArray[np.intp] | slice, Array], Array], gap_at_bid: Array
+    ) -> Array:
+        def gap_of(places: NDArray[np.intp] | None) -> Callable[[Array], Array]:
+            some, where = (books, slice(None)) if places is None else (books.only(places), places)
+            return lambda ratio: gap(some, where, ratio.reshape(some.other.shape[1:])).ravel()
+
+        if np.isnan(self.price).all():  # no contract, so no bid
+            return np.full(gap_at_bid.shape, np.nan)
+        return ratio_that_meets(gap_of, gap_at_bid.T).T * self.price
+
+    @cached_property
+    def books(self) -> Books:
+        return self._books(self.income, len(self._years))
+
+    @cached_property
+    def lenders_books(self) -> Books:
+        """The same company as if it had no other income, and paid the tax on that."""
+        if self.contracted_income is None:
+            return self.books
+        return self._books(self.contracted_income, self.terms.debt_years)
+
+    @cached_property
+    def debt(self) -> tuple[Array, Array]:
+        """The service and the deductible interest, by (year, contract), in current money."""
+        terms, rate = self.terms, float(self.terms.debt_rate)  # numpy-financial fails on an integer
+        owing = (self._years <= terms.debt_years) * self.capex * terms.debt_share
+        with np.errstate(
+            invalid="ignore", divide="ignore"
+        ):  # it divides by a zero rate, then drops the result
+            service = -npf.pmt(rate, terms.debt_years, 1.0)
+            opening = npf.pv(rate, terms.debt_years + 1 - self._years, -service)
+        # The balance's indexation is interest too.
+        interest = opening * (1 + rate - 1 / (1 + terms.inflation))
+        return service * owing * self._index, interest * owing * self._index
+
+    @cached_property
+    def depreciation(self) -> tuple[Array, Array]:
+        """For tax, and in the accounts, by (year, contract): straight lines, on what things cost when bought."""
+        life = len(self._years)
+        bought = np.vstack([self.capex, (self._outlays * self._index)[:-1]])
+        age, remaining = self._years - np.arange(life), life - np.arange(life)
+        for_tax, in_accounts = (
+            (((age > 0) & (age <= years)) / years) @ bought
+            for years in (np.minimum(remaining, self.terms.depreciation_years), remaining)
+        )
+        return for_tax, in_accounts
+
+    def _books(self, income: IncomeCurve, years: int) -> Books:
+        def by_year(values: Array) -> Array:
+            return values.transpose(1, 2, 0)[:years]
+
+        terms, index = self.terms, self._index[:years, :, None]
+        (service, interest), (written_off, booked) = self.debt, self.depreciation
+        deductions = (interest + written_off)[:years, :, None]
+        term, transferred = min(years, self.guarantee.shape[1]), np.reshape(self.transfers_rate, (-1, 1))
+        kept = (1 - transferred) * index[:term]
+        other = np.empty(by_year(self.generation_mwh).shape)
+        other[:term] = by_year(income.fixed)
+        if years > term:
+            assert self.later_income is not None
+            other[term:] = by_year(self.later_income)
+        per_bid = np.empty(other[:term].shape)
+        scaled, guarantee, energy = map(by_year, (income.scaled, self.guarantee, self.generation_mwh))
+        costs = self.opex[:, None] * index + deductions
+        for year, rest in enumerate(other):  # a year at a time stays in the processor's cache
+            if transferred.any():
+                rest -= transferred * np.maximum(rest, 0.0)
+            if terms.balancing_cost:
+                rest -= terms.balancing_cost * energy[year]
+            rest *= index[year]
+            rest -= costs[year]
+            if year < term:
+                np.multiply(scaled[year], kept[year], out=per_bid[year])
+                per_bid[year] -= guarantee[year] * (terms.guarantee_cost_rate * index[year])
+        gain, withheld = (
+            (by_year(part) * kept for part in income.capped) if income.capped else (other[:0],) * 2
+        )
+        return Books(
+            terms,
+            per_bid,
+            gain,
+            withheld,
+            other,
+            deductions,
+            timing_gaps=(written_off - booked)[:years, :, None],
+            service=service[:years, :, None],
+            investment=self.capex[None, :, None],
+        )
+
+    @cached_property
+    def _years(self) -> Array:
+        return np.arange(1.0, self.generation_mwh.shape[1] + 1)[:, None]
+
+    @cached_property
+    def _index(self) -> Array:
+        return (1 + self.terms.inflation) ** self._years
+
+    @cached_property
+    def _outlays(self) -> Array:
+        return np.zeros((len(self._years), len(self.capex))) if self.outlays is None else self.outlays
+
+    @cached_property
+    def _owners_outlay(self) -> Array:
+        later = (self._outlays * (1 + self.terms.target_return) ** -self._years).sum(axis=0)
+        return (1 - self.terms.debt_share) * self.capex + later
 
 
-def _present_value(yearly: Array, rate: float) -> Array:
-    total = np.zeros_like(yearly[:, 0])
-    for year in reversed(range(yearly.shape[1])):
-        total += yearly[:, year]
-        total /= 1 + rate
-    return total
-
-
-def _secant(gap: Callable[[Array], Array], x0: Array, gap0: Array, x1: Array, gap1: Array) -> Array:
-    """Where a rising, piecewise-linear gap is zero: 0 if it is met at a price of zero, NaN if never."""
-    for _ in range(_MAX_SECANT_STEPS):
-        moving = (np.abs(gap1) > 1e-6) & ~((x1 == 0) & (gap1 > 0)) & np.isfinite(x1)
-        if not moving.any():
-            return np.where(np.isnan(gap1), np.nan, x1)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            slope = (gap1 - gap0) / (x1 - x0)
-            step = np.where(slope > 1e-9, np.maximum(x1 - gap1 / slope, 0.0), np.nan)
-        x0, gap0, x1 = x1, gap1, np.asfortranarray(np.where(moving, step, x1))
-        gap1 = gap(x1)
-    return np.where(moving, np.nan, x1)
+def replacements(cost: Array, lasts_years: int, life_years: int) -> Array:
+    """Outlays by (year, contract) for a part that is bought again whenever it wears out before its plant."""
+    year = np.arange(1, life_years + 1)[:, None]
+    return cost * ((year % lasts_years == 0) & (year < life_years))

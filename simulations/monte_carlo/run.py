@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from energia_base.errors import InputError
 from simulations.deal import Deal
-from simulations.monte_carlo.financial import costs_of, finance
+from simulations.monte_carlo.financial import costs_of, finance, life_years
 from simulations.monte_carlo.fit import fit_world, world_key
 from simulations.monte_carlo.outcomes import (
     Group,
@@ -62,6 +62,8 @@ def run_monte_carlo(
         for batch in batches:
             first = deals[next(iter(batch.designs))]
             world, settings = fit_world(first), first.scenario.monte_carlo
+            if with_finance:
+                world = replace(world, years=max(life_years(deals[p].scenario) for p in batch.designs))
             outcomes: dict[Group, Outcomes] = {group: {} for group in batch.groups}
             for paths in _fill(outcomes, world, batch.paths, pool):
                 done += paths * len(batch.designs)

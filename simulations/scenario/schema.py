@@ -18,8 +18,8 @@ from simulations.scenario.tables.contract import (
     ContractSettings,
     ReliabilitySettings,
 )
-from simulations.scenario.tables.field import FieldSettings
-from simulations.scenario.tables.finance import FinanceSettings
+from simulations.scenario.tables.field import FIELD_OF_TODAY, FieldSettings
+from simulations.scenario.tables.finance import FINANCE_OF_TODAY, FinanceSettings
 from simulations.scenario.tables.money import Evidence, HouseholdSettings, MoneySettings
 from simulations.scenario.tables.parties import Buyer, Plant
 from simulations.scenario.tables.paths import HistorySettings, MonteCarloSettings
@@ -52,7 +52,9 @@ class Scenario(Settings):
         "They act on the Monte Carlo alone, except the two on the commitment, which change the bids.",
     )
     finance: FinanceSettings = setting(
-        FinanceSettings, "Finance", "Every default is illustrative: a round figure, taken from no project."
+        FinanceSettings,
+        "Finance",
+        "These defaults are illustrative. Beside bids in pesos they are Colombia's of today.",
     )
     field: FieldSettings = setting(
         FieldSettings,
@@ -90,13 +92,15 @@ class Scenario(Settings):
     @model_validator(mode="before")
     @classmethod
     def _defaults_of_the_money(cls, keys: Any) -> Any:
-        tables = ("money", "contract", "monte_carlo")
+        tables = ("money", "contract", "monte_carlo", "finance", "field")
         if not isinstance(keys, dict) or not all(isinstance(keys.get(table, {}), dict) for table in tables):
             return keys
-        money, contract, paths = (keys.get(table, {}) for table in tables)
+        money, contract, paths, finance, field = (keys.get(table, {}) for table in tables)
         currency = str(money.get("currency", "COP" if _bids_pesos(keys.get("plants")) else "USD")).upper()
         if currency != "COP":
             return keys
+        if _bids_pesos(keys.get("plants")):
+            keys = keys | {"finance": FINANCE_OF_TODAY | finance, "field": FIELD_OF_TODAY | field}
         return keys | {
             "money": money | {"currency": currency},
             "contract": {"currency": currency, "index": INDEX_OF[currency]} | contract,

@@ -16,11 +16,13 @@ import pandas as pd
 
 from auction import Auctions, Bid, DemandStep, Sale, SaleRules, clear_clock, clear_sealed_bid
 from auction.bids import TOLERANCE
-from settlement.close import IncomeCurve
-from settlement.finance.appraisal import appraise
+from energia_base.money import Kind, Price, with_money
+from settlement.finance.appraisal import Project
+from settlement.products.product import IncomeCurve
 from settlement.rules import Array
 from simulations.awards import Deal, demand_steps
-from simulations.monte_carlo.financial import financing_of
+from simulations.monte_carlo.financial import financing_of, life_years
+from simulations.monte_carlo.fit import fit_world
 from simulations.monte_carlo.risk import Spread, spread
 from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.terms import terms_of
@@ -28,10 +30,12 @@ from simulations.monte_carlo.world import Stream, generator
 
 TARGET_MULTIPLES = (0.5, 1.0, 1.5)
 RESERVE_MULTIPLES = (0.7, 0.85, 1.0)
-MEASURES = ("price_usd_mwh", "volume_mwh", "wind_share", "delta_usd_mwh", "hhi", "pivotal_bidders")
+MEASURES = ("price", "volume_mwh", "wind_share", "delta", "hhi", "pivotal_bidders")
+KINDS = dict.fromkeys(("price", "delta", "reserve_price"), Kind.PRICE)
 _HOURS_A_YEAR = 8766
 
 
+@with_money
 @dataclass(frozen=True)
 class Fields:
     """`distribution[pricing][measure]` is at the base target and reserve price; `grid` varies them.
@@ -41,7 +45,7 @@ class Fields:
 
     draws: int
     target_mwh: float
-    reserve_price_usd_mwh: float
+    reserve_price: Price
     distribution: dict[str, dict[str, Spread | None]]
     unfilled: float
     nothing_awarded: float
@@ -50,19 +54,18 @@ class Fields:
 
 
 def clear_fields(deal: Deal, progress: Progress | None = None) -> Fields:
-    scenario, settings = deal.scenario, deal.scenario.field
+    scenario, settings, money = deal.scenario, deal.scenario.field, deal.money
     fields = draw_fields(deal)
-    prices = [bid.price_usd_mwh for field in fields for bid in field]
+    prices = [bid.price for field in fields for bid in field]
     target = settings.target_mwh or scenario.auction.target_mwh or deal.auctions.sale.energy_mwh
-    reserve = (
-        settings.reserve_price_usd_mwh or scenario.auction.reserve_price_usd_mwh or max([*prices, 0]) + 1
-    )
-    steps, cere = demand_steps(scenario, deal.exchange), deal.auctions.cere_usd_mwh
+    given = (deal.exchange.price(table, "reserve_price") for table in (settings, scenario.auction))
+    reserve = next(filter(None, given), max([*prices, 0]) + 1)
+    steps, cere = demand_steps(scenario, deal.exchange), deal.auctions.cere
     cells = [(a * target, b * reserve) for a in TARGET_MULTIPLES for b in RESERVE_MULTIPLES]
     grid, distribution, example = [], {}, None
     for number, cell in enumerate(cells, 1):
         rules = SaleRules(*cell, marginal=scenario.auction.marginal)
-        row: dict[str, Any] = {"target_mwh": cell[0], "reserve_price_usd_mwh": cell[1]}
+        row: dict[str, Any] = {"target_mwh": cell[0], "reserve_price": cell[1]}
         for pricing, sales in clear_both_ways(fields, rules, settings.shading).items():
             results = pd.DataFrame(
                 [measure(sale, steps, cere) for sale in sales], columns=[*MEASURES, "unfilled"]
@@ -72,16 +75,18 @@ def clear_fields(deal: Deal, progress: Progress | None = None) -> Fields:
                 "unfilled": results["unfilled"].mean(),
                 "nothing_awarded": (results["volume_mwh"] == 0).mean(),
             }
-            grid.append(row | {"pricing": pricing} | shares | {k: v and v.p50 for k, v in figures.items()})
+            medians = {key: figure and figure.p50 for key, figure in figures.items()}
+            grid.append(money.columns(row | {"pricing": pricing} | shares | medians, KINDS))
             if cell == (target, reserve):
-                distribution[pricing], base = figures, shares
-                ranked = results["price_usd_mwh"].dropna().sort_values(kind="stable").index
+                distribution[pricing] = {money.key(k, KINDS.get(k)): v for k, v in figures.items()}
+                base = shares
+                ranked = results["price"].dropna().sort_values(kind="stable").index
                 if pricing == "pay-as-bid" and len(ranked):
                     sale = sales[ranked[len(ranked) // 2]]
-                    opening = (sale.mean_price_usd_mwh or 0.0) + cere
-                    increment = scenario.auction.increment_usd_mwh
+                    opening = (sale.mean_price or 0.0) + cere
+                    increment = deal.exchange.price(scenario.auction, "increment")
                     clock = clear_clock(steps, sale.energy_mwh, opening, increment_usd_mwh=increment)
-                    example = Auctions(sale, clock, cere)
+                    example = Auctions(sale, clock, cere, money=money)
         if progress:
             progress(number, len(cells))
     return Fields(
@@ -111,7 +116,9 @@ def draw_fields(deal: Deal) -> list[list[Bid]]:
 
     capacity_mw = drawn(size, settings.solar_mw, settings.wind_mw)
     yield_mwh_mw = _HOURS_A_YEAR * drawn(site, settings.solar_capacity_factor, settings.wind_capacity_factor)
-    dearness = 1000 * drawn(cost, settings.cost_multiplier, settings.cost_multiplier)
+    dearness = (
+        1000 * drawn(cost, settings.cost_multiplier, settings.cost_multiplier) * deal.exchange.factor("USD")
+    )
     firm_share = np.where(wind, scenario.reliability.wind_firm_share, scenario.reliability.solar_firm_share)
     per_mw = np.array(
         [
@@ -119,10 +126,12 @@ def draw_fields(deal: Deal) -> list[list[Bid]]:
             dearness * np.where(wind, costs.wind_capex_usd_kw, costs.solar_capex_usd_kw),
             dearness * np.where(wind, costs.wind_opex_usd_kw_year, costs.solar_opex_usd_kw_year),
             firm_share * _HOURS_A_YEAR * terms_of(deal).cxc,
+            costs.transfers_rate * (capacity_mw > costs.transfers_above_mw),
         ]
     )
     chunks = np.array_split(per_mw, 1 + len(wind) // 10_000, axis=1)
-    price = (1 + settings.markup) * np.concatenate([_break_even_usd_mwh(deal, *chunk) for chunk in chunks])
+    later = _later_prices(deal)
+    price = (1 + settings.markup) * np.concatenate([_break_even(deal, later, *chunk) for chunk in chunks])
     bids = [
         Bid(f"Firm {int(firm * settings.firms) + 1}", bid, energy, "wind" if is_wind else "solar")
         for firm, is_wind, bid, energy in zip(
@@ -132,35 +141,52 @@ def draw_fields(deal: Deal) -> list[list[Bid]]:
     return [bids[n * settings.projects : (n + 1) * settings.projects] for n in range(settings.draws)]
 
 
-def _break_even_usd_mwh(
-    deal: Deal, energy_mwh: Array, capex_usd: Array, opex_usd: Array, cxc_usd: Array
+def _later_prices(deal: Deal) -> Array:
+    """What a MWh is expected to fetch at spot in each year of a plant's life after its contract."""
+    term, life = deal.scenario.contract.term_years, life_years(deal.scenario)
+    if life == term:
+        return np.zeros(0)
+    world = fit_world(deal)
+    spot = world.level.mean_by_year(life) * world.mean_over_line * world.level_factors(life)
+    return spot[term:] - deal.auctions.cere * deal.rules.firm_energy
+
+
+def _break_even(
+    deal: Deal,
+    later_prices: Array,
+    energy_mwh: Array,
+    capex: Array,
+    opex: Array,
+    cxc: Array,
+    transfers: Array,
 ) -> Array:
     """The price that earns the target return on steady output, before any risk of the product."""
-    trial_usd_mwh = np.full(len(energy_mwh), 50.0)
-    yearly_mwh = np.broadcast_to(energy_mwh, (1, deal.scenario.contract.term_years, len(energy_mwh)))
-    value_usd = yearly_mwh * trial_usd_mwh
-    guarantee_usd = deal.rules.guarantee_months / 12 * value_usd
-    appraisal = appraise(
-        IncomeCurve(value_usd, np.broadcast_to(cxc_usd, value_usd.shape)),
+    term, trial = deal.scenario.contract.term_years, np.full(len(energy_mwh), 50.0)
+    yearly_mwh = np.broadcast_to(energy_mwh, (1, term + len(later_prices), len(energy_mwh)))
+    value = yearly_mwh[:, :term] * trial
+    project = Project(
+        IncomeCurve(value, np.broadcast_to(cxc, value.shape)),
         yearly_mwh,
-        guarantee_usd,
-        trial_usd_mwh,
-        capex_usd,
-        opex_usd,
+        deal.rules.guarantee_months / 12 * value,
+        trial,
+        capex,
+        opex,
         financing_of(deal),
+        later_income=yearly_mwh[:, term:] * later_prices[:, None] + cxc,
+        transfers_rate=transfers,
     )
-    return appraisal.bid_for_return[0]
+    return project.bid_for_return[0]
 
 
 def clear_both_ways(fields: list[list[Bid]], rules: SaleRules, shading: float) -> dict[str, list[Sale]]:
     uniform_rules = replace(rules, pricing="uniform")
     uniform = [clear_sealed_bid(field, uniform_rules) for field in fields]
-    expected = float(np.median([sale.awards[0].price_usd_mwh for sale in uniform if sale.awards] or [0.0]))
+    expected = float(np.median([sale.awards[0].price for sale in uniform if sale.awards] or [0.0]))
 
     def shaded(bid: Bid) -> Bid:
-        if bid.price_usd_mwh >= expected:
+        if bid.price >= expected:
             return bid
-        price = bid.price_usd_mwh + shading * (expected - bid.price_usd_mwh)
+        price = bid.price + shading * (expected - bid.price)
         return Bid(bid.bidder, price, bid.energy_mwh, bid.technology)
 
     return {
@@ -169,7 +195,7 @@ def clear_both_ways(fields: list[list[Bid]], rules: SaleRules, shading: float) -
     }
 
 
-def measure(sale: Sale, steps: list[DemandStep], cere_usd_mwh: float) -> dict[str, float]:
+def measure(sale: Sale, steps: list[DemandStep], cere: float) -> dict[str, float]:
     """A target is unfilled when admitted bids fall short of it. A firm is pivotal if they would without it."""
     offered: dict[str, float] = defaultdict(float)
     for bid in filter(sale.rules.admits, sale.merit_order):
@@ -180,19 +206,17 @@ def measure(sale: Sale, steps: list[DemandStep], cere_usd_mwh: float) -> dict[st
         "unfilled": float(spare_mwh < 0),
         "pivotal_bidders": float(sum(energy > spare_mwh for energy in offered.values())),
     }
-    price = sale.mean_price_usd_mwh
+    price = sale.mean_price
     if price is None:
         return result
     won: dict[str, float] = dict.fromkeys(offered, 0.0)
     for award in sale.awards:
         won[award.bidder] += award.energy_mwh / sale.energy_mwh
     return result | {
-        "price_usd_mwh": price,
+        "price": price,
         "wind_share": sum(a.energy_mwh for a in sale.awards if a.bid.technology == "wind") / sale.energy_mwh,
         "hhi": 10_000 * sum(share**2 for share in won.values()),
-        "delta_usd_mwh": clear_clock(
-            steps, sale.energy_mwh, price + cere_usd_mwh, increment_usd_mwh=1e6
-        ).delta_usd_mwh,
+        "delta": clear_clock(steps, sale.energy_mwh, price + cere, increment_usd_mwh=1e6).delta,
     }
 
 

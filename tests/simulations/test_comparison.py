@@ -1,15 +1,23 @@
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
 from auction import Bid, SaleRules, clear_sealed_bid
+from energia_media.reports.files import save_report
+from energia_media.reports.views import comparison as view
 from simulations.comparison import compare
 from simulations.studies.bidder_fields import clear_fields, draw_fields, measure
 
 
 @pytest.fixture(scope="module")
-def products(deal_of):
-    deal = deal_of({"field.draws": 5})
-    return compare(deal.scenario).products.set_index("product")
+def comparison(deal_of):
+    return compare(deal_of({"field.draws": 5}).scenario, rank=False)
+
+
+@pytest.fixture(scope="module")
+def products(comparison):
+    return comparison.products.set_index("product")
 
 
 def test_gains_and_losses_sum_to_zero_under_every_product(products):
@@ -89,24 +97,29 @@ def test_a_larger_target_or_a_lower_reserve_is_likelier_to_go_unfilled(deal_of):
 @pytest.mark.parametrize(
     ("settings", "hhi"),
     [
-        (["projects=0"], None),
-        (["projects=1"], 10_000),
+        ({"projects": 0}, None),
+        ({"projects": 1}, 10_000),
         (
-            [
-                "firms=1",
-                "wind_share=1",
-                "wind_mw=[90,90]",
-                "wind_capacity_factor=[0.4,0.4]",
-                "cost_multiplier=[1,1]",
-            ],
+            {"firms": 1, "wind_share": 1, "wind_mw": [90, 90], "wind_capacity_factor": [0.4, 0.4]}
+            | {"cost_multiplier": [1, 1]},
             10_000,
         ),
     ],
 )
-def test_no_bidders_one_bidder_and_all_tied(cli, settings, hhi):
-    flags = [word for setting in ("draws=4", *settings) for word in ("--set", f"field.{setting}")]
-    auctions = cli("compare", "--paths", 50, "--json", "--out", "c.xlsx", *flags).json["auctions"]
+def test_no_bidders_one_bidder_and_all_tied(comparison, deal_of, settings, hhi, tmp_path):
+    deal = deal_of({f"field.{key}": value for key, value in (settings | {"draws": 4}).items()})
+    result = replace(comparison, fields=clear_fields(deal))
+    auctions = view.document(result)["auctions"]
     for figures in auctions["distribution"].values():
         assert (figures["hhi"] and figures["hhi"]["p50"]) == pytest.approx(hhi)
     assert auctions["unfilled"] == (len(settings) == 1)
-    assert len(openpyxl.load_workbook("c.xlsx")["Auctions"]._charts) == (2 if hhi else 0)
+    save_report(view.report(result), tmp_path / "c.xlsx")
+    assert len(openpyxl.load_workbook(tmp_path / "c.xlsx")["Auctions"]._charts) == (2 if hhi else 0)
+
+
+def test_pesos_give_the_dollars_of_one_month_at_its_rate(deal_of):
+    settings = {"field.draws": 2, "contract.base_year": 2015, "money.month": "2015-11"}
+    dollars, pesos = deal_of(settings), deal_of(settings | {"money.currency": "COP"})
+    rate = dollars.portfolio.inputs.monthly["trm_cop_usd"]["2015-11-01"] / 1000
+    in_dollars, in_pesos = ([bid.price for bid in draw_fields(deal)[0]] for deal in (dollars, pesos))
+    assert in_pesos == pytest.approx([rate * price for price in in_dollars], rel=1e-5)

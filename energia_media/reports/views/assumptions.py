@@ -5,6 +5,7 @@ from __future__ import annotations
 from energia_base.text import Phrase
 from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table, ours
 from energia_media.reports.views.common import named, sources_table
+from energia_media.reports.views.finance import terms_table
 from energia_media.reports.views.units import Units
 from settlement.products import PRODUCTS
 from simulations.monte_carlo.outlook import MODELS
@@ -73,7 +74,7 @@ def evidence(scenario: Scenario) -> list[Table]:
 
 def section(result: Simulation) -> Section:
     scenario, level = result.deal.scenario, result.risk.level
-    contract, costs = scenario.contract, scenario.finance
+    contract = scenario.contract
     units = Units(result.deal.money, constant=True)
     index = {
         "us-ppi": Phrase("US PPI"),
@@ -125,17 +126,6 @@ def section(result: Simulation) -> Section:
             Fact("Its persistence from year to year", level.persistence, "", 2),
             Fact("Mean run of consecutive months", scenario.monte_carlo.run_months, "months", 0),
         ]
-    finance = [
-        Fact("Solar investment", costs.solar_capex_usd_kw, "USD/kW", 0),
-        Fact("Solar operation", costs.solar_opex_usd_kw_year, "USD/kW a year", 0),
-        Fact("Wind investment", costs.wind_capex_usd_kw, "USD/kW", 0),
-        Fact("Wind operation", costs.wind_opex_usd_kw_year, "USD/kW a year", 0),
-        Fact("Real interest on debt", costs.debt_rate, "%", 1),
-        Fact("Term of the debt", costs.debt_years, "years", 0),
-        Fact("Income tax", costs.tax_rate, "%", 0),
-        Fact("Yearly cost of the guarantee", costs.guarantee_cost_rate, "%", 1),
-        Fact("Balancing cost", result.deal.exchange.price(costs, "balancing_cost"), units.price_unit, 2),
-    ]
     blocks: list[Block] = [
         *limits(scenario),
         *result.warnings,
@@ -143,6 +133,6 @@ def section(result: Simulation) -> Section:
         sources_table(result.deal.portfolio.sources),
         Facts("The contract", terms),
         Facts("The Monte Carlo", paths),
-        Facts("Costs (the defaults are illustrative)", finance),
+        terms_table(result.deal),
     ]
     return Section("Assumptions", "Assumptions and sources", blocks)

@@ -11,7 +11,8 @@ from energia_media.reports.model import Block, Column, Fact, Facts, Section, Tab
 from energia_media.reports.views import ledgers, risk_charts
 from energia_media.reports.views.common import CONTRACT, gwh, percent
 from energia_media.reports.views.units import Units
-from simulations.monte_carlo.risk import Risk
+from simulations.monte_carlo.financial import financing_of, life_years
+from simulations.monte_carlo.risk import Finance, Risk
 from simulations.simulation import Simulation
 
 _STATISTICS = {
@@ -256,24 +257,30 @@ def shortfall_table(risk: Risk) -> list[Table]:
 
 
 def finance_section(result: Simulation) -> Section:
-    units = Units(result.risk.money, constant=True)
-    risk, costs = result.risk, result.deal.scenario.finance
-    rows = contract_rows(risk)
+    risk, deal, units = result.risk, result.deal, Units(result.risk.money, constant=True)
+    rows, terms = contract_rows(risk), financing_of(deal)
     plants = [
-        row | {"bid": contract.price_usd_mwh}
-        for row, contract in zip(rows[:-1], result.deal.contracts, strict=True)
+        row | {"bid": contract.price, "both": _bid_for_both(own.finance, bool(terms.debt_share))}
+        for row, contract, own in zip(rows[:-1], deal.contracts, risk.contracts, strict=True)
     ]
 
     def table(title: str, columns: list[Column], note: str = "") -> Table:
         return Table(title, [CONTRACT, *columns], plants, note)
 
     middle = ("p5", "p50", "p95")
+    later = life_years(deal.scenario) - deal.scenario.contract.term_years
     blocks: list[Block] = [
         Phrase(
-            "Default costs are illustrative: put your own in the scenario. The target is a real return on equity of "
-            "{target:.1%} after tax, with {debt:.0%} debt. Nothing is earned after the term.",
-            target=costs.target_return,
-            debt=costs.debt_share,
+            "The target is a real return on equity of {target:.1%} after tax, with {debt:.0%} debt for {years}. "
+            "{after} Costs and tax are among the assumptions.",
+            target=terms.target_return,
+            debt=terms.debt_share,
+            years=Plural("{n} year", "{n} years", n=terms.debt_years),
+            after=Phrase(
+                "After the contract, the plants sell at spot to year {life}.", life=life_years(deal.scenario)
+            )
+            if later
+            else Phrase("Nothing is earned after the term."),
         ),
         _basis(risk),
         Table(
@@ -303,17 +310,24 @@ def finance_section(result: Simulation) -> Section:
         table(
             "Cost, and the bid needed",
             [
-                units.price("bid", "Bid"),
-                units.price("finance.lcoe.p50", "Levelised cost, median"),
-                units.price("finance.bid_for_return.p50", "For the return, median"),
-                units.price("finance.bid_for_return.p95", "For the return, 95th percentile"),
-                units.price("finance.bid_for_cover.p50", "For the debt cover, median"),
-                units.price("finance.bid_for_cover.p95", "For the debt cover, 95th percentile"),
+                units.price("bid", "Bid", 1),
+                units.price("finance.lcoe.p50", "Levelised cost, median", 1),
+                units.price("finance.bid_for_return.p50", "For the return, median", 1),
+                units.price("finance.bid_for_return.p95", "For the return, 95th percentile", 1),
+                units.price("finance.bid_for_cover.p50", "For the debt cover, median", 1),
+                units.price("finance.bid_for_cover.p95", "For the debt cover, 95th percentile", 1),
+                units.price("both", "For both, median", 1),
             ],
             Phrase(
                 "The debt cover sought is {cover:.2f} times in every year. A dash means that no bid is enough.",
-                cover=costs.target_debt_cover,
+                cover=terms.target_debt_cover,
             ),
         ),
     ]
     return Section("Finance", "Can the plants be financed?", blocks)
+
+
+def _bid_for_both(finance: Finance | None, with_debt: bool) -> float | None:
+    needs = [finance.bid_for_return, *[finance.bid_for_cover] * with_debt] if finance else [None]
+    medians = [need.p50 for need in needs if need and need.p50 is not None]
+    return max(medians) if len(medians) == len(needs) else None

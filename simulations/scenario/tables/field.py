@@ -8,7 +8,10 @@ from pydantic import model_validator
 
 from energia_base.errors import InputError
 from energia_base.money import Kind
-from energia_base.settings import FRACTION, Amount, Positive, Settings, Share, Whole, setting
+from energia_base.settings import FRACTION, Amount, Positive, Settings, Share, Whole, setting, twin
+
+# Beside bids in today's pesos, projects have today's costs, and so today's yields.
+FIELD_OF_TODAY = {"solar_capacity_factor": (0.27, 0.34), "wind_capacity_factor": (0.40, 0.57)}
 
 
 class FieldSettings(Settings):
@@ -46,6 +49,7 @@ class FieldSettings(Settings):
     reserve_price_usd_mwh: Positive | None = setting(
         None, "Fields' reserve price", "Only bids below it count.", kind=Kind.PRICE, blank="the auction's"
     )
+    reserve_price_cop_kwh: Positive | None = twin(reserve_price_usd_mwh, plausible=(50, 5000))
 
     @model_validator(mode="after")
     def _ranges_rise(self) -> Self:

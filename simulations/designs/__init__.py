@@ -1,0 +1,1 @@
+"""Whole contract designs, ranked by what they cost consumers once bidders price their risks."""
