@@ -243,7 +243,7 @@ def shortfall_table(risk: Risk) -> list[Table]:
         units.large("shortfall_cost.mean", "At spot, mean"),
         units.large("shortfall_cost.p95", "At spot, 95th percentile"),
     ]
-    note = Phrase("Over the term, hour by hour, while the plant runs at full output.")
+    note = Phrase("Over the term, hour by hour, and before any degradation.")
     return [
         Table(
             "Monte Carlo: the delivery missed",
