@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,16 @@ from auction import Auctions, Bid, Contract, DemandStep, SaleRules, clear_auctio
 from auction.bids import Lot
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Kind, Money
-from energia_base.text import Phrase
+from energia_base.settings import Settings, settings_of
+from energia_base.text import Phrase, joined
 from settlement.indexation import INDEX_MONTH
 from settlement.lots import contract_of, delivery_hours
 from settlement.products import PRODUCTS
 from simulations.deal import Deal, exchange_of
 from simulations.portfolio import Portfolio
-from simulations.prices import Exchange, check_currency
+from simulations.prices import Exchange, baseline_month, check_currency
 from simulations.scenario.schema import Plant, Scenario
+from simulations.scenario.tables.parties import PlantLot
 from simulations.two_sided import matched
 
 
@@ -34,6 +37,7 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
     """Clear the auctions over the scenario's plants and buyers."""
     exchange, settings = exchange_of(scenario, portfolio), scenario.auction
     notes = [note for plant in portfolio.plants for note in _checked(plant, exchange)]
+    _check_other_prices(scenario, exchange)
     offers = {plant.name: _offer(plant, scenario, portfolio, exchange) for plant in portfolio.plants}
     bids = [_bid(plant, offers[plant.name]) for plant in portfolio.plants]
     steps, cere = demand_steps(scenario, exchange), exchange.price(settings, "cere")
@@ -54,6 +58,7 @@ def award(scenario: Scenario, portfolio: Portfolio) -> Deal:
         )
         for name, share in zip((plant.name for plant in plants), shares, strict=True)
     )
+    notes += _conversions(plants, scenario, exchange)
     return Deal(scenario, portfolio, auctions, plants, shares, contracts, tuple(notes))
 
 
@@ -101,22 +106,86 @@ def _checked(plant: Plant, exchange: Exchange) -> list[Phrase]:
         for currency, key in keys.items():
             if (price := getattr(priced, key)) is not None:
                 what = Phrase("{plant}: {key}", plant=plant.name, key=key)
-                # An old price in pesos is small because of inflation, not because it is in dollars.
-                aged = exchange.factor(currency, plant.price_month) / exchange.factor(currency)
+                aged = _inflation_since(plant.price_month, exchange) if currency == "COP" else 1.0
                 other = " / ".join(each for each in keys.values() if each != key)
                 notes += check_currency(price, currency, exchange.money, what, other, aged)
     return notes
 
 
+def _check_other_prices(scenario: Scenario, exchange: Exchange) -> None:
+    """Refuse a limit, a cap or a spot level in pesos that is plainly in dollars, or in pesos a MWh."""
+    groups: list[tuple[str, Settings]] = [
+        ("auction", scenario.auction),
+        ("monte_carlo", scenario.monte_carlo),
+    ]
+    groups += [(f"buyers[{buyer.name}]", step) for buyer in scenario.buyers for step in buyer.steps]
+    for place, group in groups:
+        for own in settings_of(type(group), place).values():
+            # Delta, CERE and the clock's step may be small in either currency.
+            if own.kind and own.currency == "COP" and own.plausible and own.plausible[0] >= 1:
+                for price in np.ravel(getattr(group, own.name) or ()).tolist():
+                    other = own.name.replace("cop_kwh", "usd_mwh")
+                    check_currency(
+                        price, "COP", exchange.money, own.key, other, _inflation_since(None, exchange)
+                    )
+
+
+def _inflation_since(month: str | None, exchange: Exchange) -> float:
+    """An old price in pesos is small because of inflation, not because it is in dollars."""
+    index = exchange.index(CURRENCIES["COP"].index)
+    return index.on(baseline_month()) / index.on(month or exchange.typed["COP"])
+
+
+def _conversions(plants: tuple[Plant, ...], scenario: Scenario, exchange: Exchange) -> list[Phrase]:
+    """Bids that reach the run's money, or their contract's currency, by a convention that moves results."""
+    notes = []
+    for currency in CURRENCIES:
+        names = [
+            plant.name
+            for plant in plants
+            if plant.in_pesos == (currency == "COP")
+            and (
+                currency != exchange.money.currency
+                or (
+                    currency != scenario.contract.currency and plant.price_month not in (None, exchange.month)
+                )
+            )
+        ]
+        if names:
+            notes.append(
+                Phrase(
+                    "Bids in {currency} follow that currency's index to {month}, "
+                    "and are converted at that month's TRM: {plants}.",
+                    currency=currency,
+                    month=exchange.month,
+                    plants=joined(names[:8]),
+                )
+            )
+    return notes
+
+
+def _price(
+    priced: Plant | PlantLot, month: str | None, scenario: Scenario, portfolio: Portfolio, exchange: Exchange
+) -> Any:
+    """A bid in the run's money, or None. From its month it follows its contract's index, which may be none."""
+    price, currency = exchange.price(priced, "price", month), scenario.contract.currency
+    if not month or getattr(priced, Money(currency).key("price", Kind.PRICE)) is None:
+        return price
+    own = exchange.contract_index(scenario.contract, portfolio.index)
+    carried, usual = (
+        index.on(exchange.month) / index.on(month) if index else 1.0
+        for index in (own, exchange.index(CURRENCIES[currency].index))
+    )
+    return price * (carried / usual)
+
+
 def _offer(plant: Plant, scenario: Scenario, portfolio: Portfolio, exchange: Exchange) -> Contract:
     """The contract that a plant would sign if it won all that it bids."""
     annual_mwh, stress = portfolio.annual_mwh[plant.name], scenario.stress
-    lots = [
-        Lot(delivery_hours(lot.hours), lot.energy_mwh, exchange.price(lot, "price", plant.price_month))
-        for lot in plant.lots
-    ]
+    dated = (plant.price_month, scenario, portfolio, exchange)
+    lots = [Lot(delivery_hours(lot.hours), lot.energy_mwh, _price(lot, *dated)) for lot in plant.lots]
     if not lots:
-        price = exchange.price(plant, "price", plant.price_month)
+        price = _price(plant, *dated)
         price = _study_bid(plant, scenario, portfolio, exchange) if price is None else price
         hours = plant.delivery or (None if plant.block_shares else scenario.contract.delivery)
         lots = [

@@ -23,6 +23,7 @@ from simulations.awards import award
 from simulations.deal import Deal
 from simulations.portfolio import build_portfolio
 from simulations.scenario.load import load_scenario
+from simulations.scenario.notes import scenario_notes
 from simulations.scenario.schema import Scenario
 
 DEFAULT_YEARS = 4
@@ -113,7 +114,7 @@ def replay(
     deal = replace(signed, portfolio=build_portfolio(scenario, inputs, options, range(first, last + 1)))
     vars(deal)["block_shares"] = signed.block_shares  # the hours were promised before these years were known
     no_plants = replace(deal, contracts=tuple(replace(contract, firm_mw=0.0) for contract in deal.contracts))
-    notes = [*deal.portfolio.notes, *deal.notes]
+    notes = [*scenario_notes(scenario), *deal.portfolio.notes, *deal.notes]
     if lacking := set(range(first, last + 1)) - set(deal.portfolio.years):
         notes.append(
             Phrase(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from energia_base.text import Phrase, Plural, joined
+from energia_base.text import Phrase, Plural
 from simulations.deal import UNALLOCATED, Deal
 from simulations.history import far_from_generation
 from simulations.scenario.notes import scenario_notes
@@ -53,17 +53,6 @@ def warnings_of(deal: Deal) -> list[Phrase]:
                         plant=plant.name,
                     )
                 )
-    if converted := [p.name for p in deal.plants if p.in_pesos != (deal.money.currency == "COP")]:
-        currency = "USD" if deal.money.currency == "COP" else "COP"
-        notes.append(
-            Phrase(
-                "Bids in {currency} follow that currency's index to {month}, "
-                "and are converted at that month's TRM: {plants}.",
-                currency=currency,
-                month=deal.money.month,
-                plants=joined(converted[:8]),
-            )
-        )
     for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):
         notes += far_from_generation(contract, share * deal.portfolio.annual_mwh[plant.name].mean())
     if stress.default_buyer and stress.default_buyer not in deal.buyer_shares:

@@ -50,8 +50,10 @@ def with_settings(scenario: Scenario, settings: Mapping[str, Any], origin: str =
         return scenario
     keys = scenario.model_dump()
     currency = str(settings.get("money.currency", scenario.money.currency)).upper()
+    _follow_the_money(keys["contract"], scenario.money.currency, currency, settings.get("contract.currency"))
     if currency != scenario.money.currency and currency in CURRENCIES:
-        _follow_the_money(keys["contract"], scenario.money.currency, currency)
+        if scenario.dollars_of_today:
+            del keys["contract"]["base_year"]  # it was never given, and its default follows the money
         scenario = scenario.model_copy(
             update={"money": scenario.money.model_copy(update={"currency": currency})}
         )
@@ -85,11 +87,17 @@ def _put(keys: dict[str, Any], table: str, changes: Mapping[str, Any]) -> dict[s
     return keys
 
 
-def _follow_the_money(contract: dict[str, Any], before: str, after: str) -> None:
-    """A contract that was in the run's currency and index stays so when the run's money changes."""
-    for key, old, new in (("currency", before, after), ("index", INDEX_OF.get(before), INDEX_OF[after])):
-        if contract.get(key) == old:
-            contract[key] = new
+def _follow_the_money(contract: dict[str, Any], before: str, after: str, asked: object = None) -> None:
+    """A contract in the run's currency stays so, unless another is `asked`, and keeps its currency's index.
+
+    Dollars on Colombia's index would gain from its inflation twice. A run in dollars keeps the index it has.
+    """
+    old = str(contract.get("currency", before)).upper()
+    new = str(asked or (after if old == before else old)).upper()
+    if "COP" in (before, after) and {old, new} <= CURRENCIES.keys():
+        for key, was, now in (("currency", old, new), ("index", INDEX_OF[old], INDEX_OF[new])):
+            if key in contract and str(contract[key]).lower() == was.lower():
+                contract[key] = now
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -164,12 +172,12 @@ def _merged(keys: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Tables merge; lists replace."""
     if isinstance(own.get("contract"), dict) and "index" in own["contract"]:
         keys.get("contract", {}).pop("index_file", None)
-    if isinstance(own.get("money"), dict) and "contract" in keys:
-        before, after = (
-            str(each.get("money", {}).get("currency", "USD")).upper() for each in (keys, keys | own)
-        )
-        if after in CURRENCIES:
-            _follow_the_money(keys["contract"], before, after)
+    (money, contract), (own_money, own_contract) = (
+        [each[table] if isinstance(each.get(table), dict) else {} for table in ("money", "contract")]
+        for each in (keys, own)
+    )
+    before, after = (str(each.get("currency", "USD")).upper() for each in (money, money | own_money))
+    _follow_the_money(contract, before, after, own_contract.get("currency"))
     for name, value in own.items():
         both_tables = isinstance(value, dict) and isinstance(keys.get(name), dict)
         keys[name] = _put(keys[name], name, value) if both_tables else value

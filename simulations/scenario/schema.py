@@ -96,14 +96,20 @@ class Scenario(Settings):
         if not isinstance(keys, dict) or not all(isinstance(keys.get(table, {}), dict) for table in tables):
             return keys
         money, contract, paths, finance, field = (keys.get(table, {}) for table in tables)
-        currency = str(money.get("currency", "COP" if _bids_pesos(keys.get("plants")) else "USD")).upper()
-        if currency != "COP":
+        of_today = _bids_pesos(keys.get("plants"))
+        currency = str(money.get("currency", "COP" if of_today else "USD")).upper()
+        if not (of_today or currency == "COP"):
             return keys
-        if _bids_pesos(keys.get("plants")):
+        if of_today:
             keys = keys | {"finance": FINANCE_OF_TODAY | finance, "field": FIELD_OF_TODAY | field}
+        if currency == "USD" and "base_year" not in contract:  # or today's costs would be read as 1999's
+            from simulations.prices import baseline_month
+
+            contract = contract | {"base_year": int(baseline_month()[:4])}
+        index = INDEX_OF.get(str(contract.get("currency", currency)).upper(), INDEX_OF["COP"])
         return keys | {
             "money": money | {"currency": currency},
-            "contract": {"currency": currency, "index": INDEX_OF[currency]} | contract,
+            "contract": {"currency": currency, "index": index} | contract,
             "monte_carlo": {"outlook": TODAY, "day_shape": "recent"} | paths,
         }
 

@@ -112,7 +112,7 @@ class ContractSettings(Settings):
     index: Literal["us-ppi", "ipp", "none", "file"] = setting(
         "us-ppi",
         "Index",
-        "What indexes the price; by default the run's own index. The flag takes a file's name too.",
+        "What indexes the price; in a run of pesos, by default its currency's. The flag takes a file too.",
         flag="--index",
     )
     index_file: Path | None = setting(None, "Index file", "A monthly series, for the index `file`.")
