@@ -130,7 +130,7 @@ def hourly_ledger(
     if commitment_spot_usd_mwh is not None:
         balance += delivered * (spot_usd_mwh - commitment_spot_usd_mwh)[:, None]
     values = None
-    if scarcity is not None or rules.terms.by_hour_block:
+    if scarcity is not None or rules.firm_energy or rules.terms.by_hour_block:
         spot = (spot_usd_mwh if commitment_spot_usd_mwh is None else commitment_spot_usd_mwh)[:, None]
         excess = excess_over(spot[:, 0], np.nan if scarcity is None else scarcity)[:, None]
         missed = np.maximum(delivered - generation_mwh, 0.0)

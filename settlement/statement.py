@@ -114,7 +114,8 @@ class Statement:
         for name, values in self._results(self.close).items():
             columns[name] = np.array(columns.get(name, np.full(price.shape, np.nan)))
             columns[name][self.closed] = values
-        by_year = np.split(self.by_month["spot_balance"], self._year_starts[1:])
+        with_the_market = self.by_month["spot_balance"] - self.by_month.get("obligation", 0.0)
+        by_year = np.split(with_the_market, self._year_starts[1:])
         columns["cash_needed"] = np.array([worst_run(balance) for balance in by_year])
         frame = self._long("year", self.years, columns)
         frame["case"] = frame["case"].astype("Int64")

@@ -15,7 +15,10 @@ _WEEK_HOURS = 168
 
 @dataclass(frozen=True)
 class BatteryStudy:
-    """Shares are of the energy committed, or of days. `smallest` meets the delivery on `wanted_days`, if any can."""
+    """Shares are of the energy committed, or of days.
+
+    `smallest` meets the delivery on `wanted_days`, if one is `needed` for that and any can.
+    """
 
     contract: str
     battery: Battery
@@ -25,6 +28,7 @@ class BatteryStudy:
     wanted_days: float
     smallest: Battery | None
     week: pd.DataFrame  # the hours of the week of median output
+    needed: bool = True
 
 
 def study_battery(
@@ -48,6 +52,7 @@ def study_battery(
     missed, without = (
         np.maximum(committed - each, 0.0).sum() / (committed.sum() or 1.0) for each in (given, output)
     )
+    needed = share_of_days_met(output, committed, day) < wanted_days
     return BatteryStudy(
         name,
         battery,
@@ -55,8 +60,7 @@ def study_battery(
         float(without),
         share_of_days_met(given, committed, day),
         wanted_days,
-        smallest_battery(output, committed, day, wanted_days, battery.efficiency)
-        if committed.any()
-        else None,
+        smallest_battery(output, committed, day, wanted_days, battery.efficiency) if needed else None,
         week.assign(timestamp=times[start : start + _WEEK_HOURS]),
+        needed,
     )

@@ -38,6 +38,7 @@ def test_bills_add_up_to_what_the_contracts_charge(deal_of):
     )
 
 
+@pytest.mark.slow
 def test_real_hours_move_no_spot_balance_by_3_percent_of_the_contract(deal_of, shared_data):
     baseline = deal_of()
     real = award(baseline.scenario, load_portfolio(baseline.scenario, [shared_data / "history"]))

@@ -12,12 +12,16 @@ from simulations.monte_carlo.run import risks_of
 from simulations.monte_carlo.workers import Compute
 from simulations.sweeps import sweep
 
-QUICK = {"monte_carlo.paths": [300]}
+QUICK = {"monte_carlo.paths": [300], "contract.term_years": [3], "contract.guarantee_months": [1, 2]}
 
 
-def test_the_default_is_the_studys_grid_and_a_cell_is_a_single_run(cli):
+def test_the_default_is_the_studys_grid_up_to_a_guarantee_that_is_enough_and_a_cell_is_a_single_run(cli):
     cells = pd.DataFrame(cli("sweep", "--paths", 300, "--json").json["cells"])
-    assert cells.groupby(["scenario", "delta_usd_mwh", "guarantee_months"]).size().tolist() == [1] * 48
+    guarantees = sorted(set(cells["guarantee_months"]))
+    assert guarantees[:4] == [0, 1, 2, 3] and guarantees[-1] >= cells["smallest_guarantee_months"].max() > 3
+    assert sorted(set(cells["delta_usd_mwh"])) == [0, 0.5, 1, 3]
+    sizes = cells.groupby(["scenario", "delta_usd_mwh", "guarantee_months"]).size()
+    assert sizes.tolist() == [1] * 3 * 4 * len(guarantees)
     pd.testing.assert_frame_equal(pd.read_csv("sweep.csv"), cells, check_dtype=False)
     assert len(openpyxl.load_workbook("sweep.xlsx")["Summary"].conditional_formatting) == 7
     single = cli(
@@ -32,6 +36,7 @@ def test_the_default_is_the_studys_grid_and_a_cell_is_a_single_run(cli):
         300,
         "--json",
         "--no-report",
+        "--no-ranges",
     )
     total = single.json["monte_carlo"]["total"]
     cell = cells.set_index(["scenario", "delta_usd_mwh", "guarantee_months"]).loc["medio", 0.5, 3]
@@ -70,7 +75,7 @@ def test_an_interrupted_sweep_resumes_to_the_same_table(tmp_path):
         sweep(names, QUICK, resume_file=saved, progress=stop_in_the_second_scenario)
     assert json.loads(saved.read_text())["format_version"] == 1
     resumed = sweep(names, QUICK, resume_file=saved)
-    assert resumed.resumed == 16
+    assert resumed.resumed == 8
     pd.testing.assert_frame_equal(resumed.cells, sweep(names, QUICK).cells)
     assert sweep(["bajo"], QUICK | {"monte_carlo.seed": [9]}, resume_file=saved).resumed == 0
     saved.write_text("{")
@@ -120,6 +125,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_though_a_worker_ends_midway(cluster, deal_of):
     address, worker = cluster
     deals = [deal_of({"monte_carlo.paths": 24_000, "auction.delta_usd_mwh": delta}) for delta in (0, 1)]
@@ -134,5 +140,5 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_ends_midway(cluster, d
 
 def test_a_missing_extra_is_named(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    run = cli("sweep", "--scheduler", "tcp://127.0.0.1:1")
+    run = cli("sweep", "--scenario", "bajo", "--scheduler", "tcp://127.0.0.1:1")
     assert run.code == 2 and ".[cluster]" in run.err

@@ -39,6 +39,9 @@ def sentences(study: BatteryStudy, statement: Statement) -> Phrase:
                 money=units.basis,
             )
         )
+    if not study.needed:
+        enough = Phrase("It needs no battery to meet it on {days:.0%} of days.", days=study.wanted_days)
+        return joined([*told, enough], " ")
     if not study.smallest:
         lacking = Phrase(
             "No battery meets it on {days:.0%} of days: the plant makes too little.", days=study.wanted_days

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -21,6 +21,7 @@ from energia_base.settings import (
     setting,
     twin,
 )
+from energia_base.text import Phrase
 from resources.plants import SolarPlant, WindPlant
 from simulations.scenario.tables.auction import TWO_SIDED
 from simulations.scenario.tables.contract import WITH_FIXED_ENERGY, WITH_HOURS, Delivery
@@ -32,6 +33,12 @@ def _one_price(group: Settings, stem: str) -> None:
     keys = [Money(currency).key(stem, Kind.PRICE) for currency in CURRENCIES]
     if sum(getattr(group, key) is not None for key in keys) != 1:
         raise InputError("give exactly one of {keys}.", keys=", ".join(keys))
+
+
+def _idle_hours(scenario: Any) -> Phrase | None:
+    return WITH_HOURS(scenario) and Phrase(
+        "Only pay as contracted has delivery hours: a plant's lots count as one energy, at their mean price."
+    )
 
 
 class PlantLot(Settings):
@@ -122,7 +129,11 @@ class Plant(Settings):
         None, "Delivery hours", "Such as 18-22.", blank="the contract's", needs=WITH_HOURS
     )
     lots: tuple[PlantLot, ...] = setting(
-        (), "Lots", "Instead of one price and energy: hours, each with their own.", max_length=24
+        (),
+        "Lots",
+        "Instead of one price and energy: hours, each with their own.",
+        max_length=24,
+        needs=_idle_hours,
     )
     battery_mw: Positive | None = setting(
         None, "Battery's power", "It charges only from its plant.", unit="MW", needs=WITH_FIXED_ENERGY

@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
 from energia_base.money import Kind
 from energia_base.settings import FRACTION, Number, Positive, Settings, Share, Whole, Year, setting, twin
+from energia_base.text import Phrase
 from simulations.monte_carlo.outlook import MODELS
 
 MAX_PATHS = 1_000_000
 _RUNS = "monte_carlo.sampling=runs"
+
+
+def _idle_level(scenario: Any) -> Phrase | None:
+    paths = scenario.monte_carlo
+    return (
+        Phrase("yearly prices are given")
+        if paths.yearly_prices_usd_mwh or paths.yearly_prices_cop_kwh
+        else None
+    )
+
+
+def _idle_persistence(scenario: Any) -> Phrase | None:
+    paths = scenario.monte_carlo
+    if paths.sampling == "years":
+        return Phrase("whole years keep their own prices")
+    reverts = paths.outlook in ("all-history", "trend-end") or paths.level_log_sd is not None
+    return None if reverts else Phrase("this outlook's level is a random walk")
 
 
 class HistorySettings(Settings):
@@ -59,7 +77,6 @@ class MonteCarloSettings(Settings):
         "Yearly prices",
         "Instead of the outlook's centre: each contract year's mean spot price. The last is held.",
         kind=Kind.PRICE,
-        needs=_RUNS,
         max_length=100,
     )
     yearly_prices_cop_kwh: tuple[Positive, ...] = twin(yearly_prices_usd_mwh, (), plausible=(50, 5000))
@@ -76,13 +93,20 @@ class MonteCarloSettings(Settings):
         needs="monte_carlo.day_shape=recent",
     )
     level_usd_mwh: Positive | None = setting(
-        None, "Price level", "Geometric mean of the yearly price.", kind=Kind.PRICE, blank="the outlook's"
+        None,
+        "Price level",
+        "Geometric mean of the yearly price.",
+        kind=Kind.PRICE,
+        blank="the outlook's",
+        needs=_idle_level,
     )
     level_cop_kwh: Positive | None = twin(level_usd_mwh, plausible=(50, 5000))
     level_log_sd: Number | None = setting(
         None, "Spread of the level", "Standard deviation of its logarithm.", blank="the outlook's", ge=0, le=2
     )
-    level_persistence: Share = setting(0.9, "Persistence of the level", "From year to year.", needs=_RUNS)
+    level_persistence: Share = setting(
+        0.9, "Persistence of the level", "From year to year.", needs=_idle_persistence
+    )
     risk_tolerance: Number = setting(
         0.05,
         "Risk tolerance",
