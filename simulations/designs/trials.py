@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from math import ceil, sqrt
 from statistics import NormalDist
 from typing import NamedTuple
@@ -16,7 +16,6 @@ from settlement.finance.solve import ratio_that_meets
 from settlement.fund import smallest_delta
 from settlement.products.product import IncomeCurve
 from settlement.rules import Array
-from settlement.sums import YearSums
 from simulations.awards import scaled
 from simulations.deal import Deal
 from simulations.monte_carlo.financial import Costs, costs_of, merchant_income, project_of
@@ -81,16 +80,6 @@ class Bids(NamedTuple):
     npv: Array  # the mean at that price
 
 
-class _SharedPaths(Paths):
-    """Designs with other commitments read the same excess over the scarcity price, the dearest sum of all."""
-
-    def excess(self, scarcity: float) -> tuple[YearSums, Array]:
-        known = vars(self).setdefault("excesses", {})
-        if scarcity not in known:
-            known[scarcity] = super().excess(scarcity)
-        return known[scarcity]
-
-
 class Sample:
     """`count` paths of `years`, from the start of a block. What designs have in common is computed once."""
 
@@ -103,10 +92,9 @@ class Sample:
             return None if parts[0] is None else np.concatenate(parts, axis).take(range(count), axis)
 
         axes = {"months": 2, "level": 1, "built": 2, "running": 2}
-        parts = {field.name: getattr(drawn[0], field.name) for field in fields(Paths)}
+        self.paths = drawn[0]
         if count != BLOCK_PATHS:
-            parts |= {name: joined(name, axis) for name, axis in axes.items()}
-        self.paths: Paths = _SharedPaths(**parts)
+            self.paths = replace(drawn[0], **{name: joined(name, axis) for name, axis in axes.items()})  # type: ignore[arg-type]
         self._first: dict[int, Paths] = {}
         self._trades: dict[object, Trades] = {}
         self._life: tuple[Array, Array] | None = None
