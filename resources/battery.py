@@ -49,7 +49,8 @@ class Battery:
     def reshaped_mwh(self, output_mwh: Hours, committed_mwh: Hours) -> Hours:
         """What the plant and its battery put into the grid each hour."""
         change = np.diff(self.stored_mwh(output_mwh, committed_mwh), prepend=0.0)
-        return output_mwh - change / np.where(change > 0, self.efficiency, 1.0)
+        given = output_mwh - change / np.where(change > 0, self.efficiency, 1.0)
+        return np.maximum(given, 0.0)  # charging with all the output can round to just below zero
 
     def _through(self, days: Hours, stored: Hours) -> Hours:
         levels = np.empty_like(days)

@@ -148,8 +148,7 @@ def settle_file(
     if "spot" in found or currency != "USD":
         frame, said = _in_any_money(path, found.get("spot"), exchange, options)
     else:
-        table = read_hourly(path, options)
-        frame, said = table.frame, list(table.notes)
+        frame, said = _in_dollars(path, options)
 
     months = hours.month_of(frame.index).unique()
     base_year = terms.base_year if "base_year" in terms.model_fields_set else months[0].year
@@ -181,6 +180,16 @@ def settle_file(
     notes += far_from_generation(statement.contracts[0], 8760 * frame["generation_mwh"].mean())
     settled = np.concatenate([frame.to_numpy().ravel(), np.ravel(prices.factor), np.ravel(prices.cxc)])
     return SettledFile(statement, list(dict.fromkeys(notes)), fingerprint(settled.tobytes()), battery)
+
+
+def _in_dollars(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[Phrase]]:
+    try:
+        table = read_hourly(path, options)
+    except DataError as error:
+        if "is in COP/" not in error.phrase:
+            raise
+        raise DataError("{cause} Or settle in pesos, with --money cop.", cause=error.phrase) from None
+    return table.frame, list(table.notes)
 
 
 def _in_any_money(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from energia_base.text import Phrase, Plural
 from simulations.deal import UNALLOCATED, Deal
 from simulations.history import far_from_generation
@@ -53,6 +55,13 @@ def warnings_of(deal: Deal) -> list[Phrase]:
                         plant=plant.name,
                     )
                 )
+    if deal.rules.firm_energy and np.isnan(deal.scarcity).all():
+        notes.append(
+            Phrase(
+                "These years had no scarcity price, so history has no obligation. Unless you give one, paths take "
+                "the first there was."
+            )
+        )
     for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):
         notes += far_from_generation(contract, share * deal.portfolio.annual_mwh[plant.name].mean())
     if stress.default_buyer and stress.default_buyer not in deal.buyer_shares:

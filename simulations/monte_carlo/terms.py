@@ -61,10 +61,16 @@ def terms_of(deal: Deal) -> Terms:
 
 
 def scarcity_of(deal: Deal) -> float:
-    """On paths it stays at its last settled month's value, in constant money."""
+    """On paths it stays at its last settled month's value, in constant money.
+
+    Years that end before the scheme began take its first price.
+    """
     if given := deal.exchange.price(deal.scenario.reliability, "scarcity_price"):
         return float(given)
     last = deal.scarcity[-1] / deal.exchange.deflator(deal.portfolio.months[-1:])[0]
+    began = deal.exchange.monthly["scarcity_trigger_cop_kwh"].dropna().index[:1]
+    if np.isnan(last) and len(began) and began[0] > deal.portfolio.months[-1]:
+        last = (deal.exchange.current("scarcity_trigger", began) / deal.exchange.deflator(began))[0]
     if np.isnan(last):
         raise InputError(
             "The obligation needs a scarcity price, and there is none for {month:%Y-%m}. Set {key}.",

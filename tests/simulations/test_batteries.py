@@ -41,7 +41,8 @@ def test_the_worked_example():
 def test_a_battery_follows_its_rule_hour_by_hour(through_a_battery, seed, hours, power, energy, efficiency):
     output, committed = np.random.default_rng(seed).uniform(-3, 10, (2, hours)).clip(0)
     expected = through_a_battery(output, committed, power, energy, efficiency)
-    assert np.allclose(Battery(power, energy, efficiency).reshaped_mwh(output, committed), expected)
+    ours = Battery(power, energy, efficiency).reshaped_mwh(output, committed)
+    assert np.allclose(ours, expected) and ours.min() >= 0
 
 
 @pytest.mark.parametrize(

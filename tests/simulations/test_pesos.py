@@ -12,10 +12,12 @@ from simulations.household import household_of
 from simulations.monte_carlo.fit import fit_world
 from simulations.monte_carlo.paths import draw_paths
 from simulations.monte_carlo.run import run_monte_carlo
+from simulations.monte_carlo.terms import terms_of
 from simulations.monte_carlo.trace import path_months
 from simulations.portfolio import build_portfolio
 from simulations.scenario.load import load_scenario
 from simulations.simulation import Simulation
+from simulations.warnings import warnings_of
 
 OF_2019 = {"price_cop_kwh": 95.65, "price_month": "2019-10"}
 IN_DOLLARS = {"price_cop_kwh": None, "price_usd_mwh": 40, "price_month": "2019-10"}
@@ -173,6 +175,13 @@ def test_any_scenario_settles_any_span_of_history(baseline, name, span, years):
     statement = award(scenario, build_portfolio(scenario, baseline)).settle()
     assert statement.years.tolist() == list(range(years[0], years[1] + 1))
     assert np.isfinite(statement.close.generator_income).all()
+
+
+def test_paths_drawn_from_years_before_the_scarcity_price_take_its_first(small, baseline):
+    deal = small({"history.first_year": 2003, "history.last_year": 2004, "reliability.obligation": True})
+    first = baseline.monthly.loc["2006-12-01"]
+    assert terms_of(deal).scarcity == pytest.approx(first["scarcity_cop_kwh"] * 181.01 / first["ipp"])
+    assert any("no scarcity price" in note for note in warnings_of(deal))
 
 
 def keys_in(value):

@@ -85,6 +85,7 @@ def test_settle_in_pesos_equals_a_loop_over_the_real_hours(cli, real):
     output = 10.0 * real.index.hour.isin(range(7, 17))
     table = pd.DataFrame({"generation_mwh": output, "spot_cop_kwh": real["spot"]}).rename_axis("timestamp")
     table.to_csv("plant.csv")
+    assert "--money cop" in " ".join(cli("settle", "plant.csv", "--energy", 40000, "--price", 95).err.split())
     words = "--money cop --energy 40000 --price 95.65 --price-month 2019-10 --index ipp --delta 2 --json"
     result = cli("settle", "plant.csv", *words.split(), "--firm-mw", 1.5, "--scarcity-price", 900).json
     kwh, value, balance, premium, obligation = 40e6 / 8784, 0, 0, 0, 0
