@@ -94,6 +94,15 @@ class Simulation:
     def drivers(self) -> Drivers | None:
         return drivers_of(self.deal, self.fitted, self.risk, self.history) if self.with_ranges else None
 
+    def completed(self, on_ranges: Progress | None = None, on_drivers: Progress | None = None) -> Simulation:
+        """The same run with its ranges and drivers, computed now. Each reports its own progress."""
+        full = replace(self, with_ranges=True)
+        known, fitted = vars(full), self.fitted
+        known["fitted"] = fitted
+        known["history_range"] = history_range(fitted, Question.of(self.deal), self.compute, on_ranges)
+        known["drivers"] = drivers_of(self.deal, fitted, self.risk, self.history, on_drivers)
+        return full
+
     @cached_property
     def verdict(self) -> Verdict:
         return verdict_of(self.deal, self.risk, self.ranges.get("exhausted_in_term"), self.thin_history)

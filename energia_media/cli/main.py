@@ -31,7 +31,7 @@ HELP = (
 )
 OUTPUT_FLAGS = ("--out", "--hourly", "--table", "--path-months", "--to", "--save-best", "new")
 PANELS = {
-    "Start here": ["simulate", "replay", "new"],
+    "Start here": ["simulate", "app", "replay", "new"],
     "Decide between designs": ["sweep", "compare", "complementarity", "validate"],
     "Use your own files": ["clear", "match", "settle", "generation"],
 }
