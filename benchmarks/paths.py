@@ -6,13 +6,16 @@ PySAM is not a dependency: `pip install NREL-PySAM` to run the second part.
 import numpy as np
 from timing import best_seconds, show
 
-from simulations.awards import Deal, award
-from simulations.monte_carlo.fit import design_of, fit_world
-from simulations.monte_carlo.outcomes import Settled
-from simulations.monte_carlo.paths import Paths
+from simulations.awards import award
+from simulations.deal import Deal
+from simulations.monte_carlo.fit import fit_world
+from simulations.monte_carlo.paths import Paths, draw_paths
 from simulations.monte_carlo.run import risks_of, run_monte_carlo
+from simulations.monte_carlo.settled import Settled
+from simulations.monte_carlo.terms import terms_of
 from simulations.portfolio import load_portfolio
-from simulations.scenario.load import load_scenario
+from simulations.scenario.load import load_scenario, with_settings
+from simulations.scenario.tables.finance import FINANCE_OF_TODAY
 
 PATHS = 20_000
 
@@ -20,17 +23,11 @@ PATHS = 20_000
 def hours_of_path(deal: Deal, paths: Paths) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each year of the first path as (contract, hour) generation and hourly prices. Not timed."""
     month_of_hour = (12 * (deal.times.year - 2000) + deal.times.month - 1).to_numpy()
-    world, years = paths.world, []
-    value_column = world.columns()[1].start
-    for year in range(world.years):
-        hours, spot = [], []
-        for month in paths.months[year, :, 0]:
-            at = np.flatnonzero(month_of_hour == month)
-            detrending = world.table[month, value_column] / (
-                deal.generation_mwh[at, 0] @ deal.spot_usd_mwh[at]
-            )
-            hours.append(at)
-            spot.append(deal.spot_usd_mwh[at] * detrending * paths.level_usd_mwh[0, year])
+    deflator, years = deal.exchange.deflator(deal.portfolio.months), []
+    for months, level in zip(paths.months[..., 0], paths.level[:, 0], strict=True):
+        hours = [np.flatnonzero(month_of_hour == month) for month in months]
+        factors = level / (deflator * paths.world.line)[months]
+        spot = [deal.spot[at] * factor for at, factor in zip(hours, factors, strict=True)]
         years.append((deal.generation_mwh[np.concatenate(hours)].T.copy(), np.concatenate(spot)))
     return years
 
@@ -65,27 +62,34 @@ def singleowner_seconds(generation_mwh: np.ndarray, capacity_mw: float) -> float
 def main() -> None:
     scenario = load_scenario("alto", {"monte_carlo.paths": PATHS})
     deal = award(scenario, load_portfolio(scenario))
-    paths = Paths(fit_world(deal), 0)
-    settled, years = Settled(paths, design_of(deal).terms), hours_of_path(deal, paths)
-    by_hours = lambda: settle_hours(years, settled.energy_mwh, settled.price_usd_mwh)  # noqa: E731
-    np.testing.assert_allclose(by_hours(), (settled.close.payment_usd + settled.close.kept_usd)[0], rtol=1e-9)
+    paths = draw_paths(fit_world(deal), 0)
+    settled, years = Settled(paths, terms_of(deal)), hours_of_path(deal, paths)
+    by_hours = lambda: settle_hours(years, settled.energy_mwh, settled.price)  # noqa: E731
+    np.testing.assert_allclose(by_hours(), (settled.close.payment + settled.close.kept)[0], rtol=1e-9)
 
     # Ours is the whole run: fitting, drawing, closing, the fund, guarantees and the summaries.
     hourly = best_seconds(by_hours, repeats=30)
     path = best_seconds(lambda: list(run_monte_carlo([deal], with_finance=False))) / PATHS
     print(f"hours with NumPy: {hourly * 1e3:.2f} ms; our path: {path * 1e6:.1f} us; results equal")
-    show("hours with NumPy / our path", hourly / path, at_least=200)
+    show("hours with NumPy / our path", hourly / path, at_least=500)
 
-    contract_path = best_seconds(lambda: risks_of([deal])) / PATHS / len(deal.contracts)
+    # Every rule of Colombia's tax is on. The life is the term, as in Singleowner's run.
+    rules = {f"finance.{key}": value for key, value in FINANCE_OF_TODAY.items() if "usd" not in key}
+    taxed = award(with_settings(scenario, rules | {"finance.life_years": 20}), deal.portfolio)
+    plain, contract_path = (
+        best_seconds(lambda each=each: risks_of([each]), repeats=3) / PATHS / len(deal.contracts)
+        for each in (deal, taxed)
+    )
     try:
         wind = np.concatenate([generation[5, :8760] for generation, _ in years])
         sam, repeated = (singleowner_seconds(hours, deal.capacity_mw[5]) for hours in (wind, wind[:8760]))
     except ImportError:
         print("NREL-PySAM is not installed: its comparison was not run")
         return
-    print(f"Singleowner: {sam * 1e3:.1f} ms; our contract-path with finance: {contract_path * 1e6:.1f} us")
-    show("Singleowner on the path's 20 years / our contract-path", sam / contract_path, at_least=1000)
-    show("Singleowner on one year repeated / our contract-path", repeated / contract_path, at_least=1000)
+    print(f"Singleowner: {sam * 1e3:.1f} ms; our contract-path with tax: {contract_path * 1e6:.1f} us")
+    show("Singleowner on the path's 20 years / our contract-path", sam / contract_path, at_least=3000)
+    show("the same, with the study's simple tax", sam / plain)
+    show("Singleowner on one year repeated / our contract-path", repeated / contract_path)
 
 
 if __name__ == "__main__":

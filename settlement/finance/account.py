@@ -77,7 +77,7 @@ def account_of(project: Project, path: int, contract: int, name: str) -> Account
             "profit": profit,
             "losses": losses,
             "taxable": taxable,
-            "floor": terms.minimum_tax_rate * (np.minimum(profit, taxable) + gap),
+            "floor": terms.minimum_tax_rate * np.maximum(np.minimum(profit, taxable) + gap, 0.0),
             "deduction": np.append(0.0, -np.diff(left)),
             "deduction_left": left,
             "tax": tax,

@@ -96,7 +96,7 @@ def deals_of(own: Deal) -> tuple[dict[str, tuple[Candidate, Deal]], str | None]:
         (no_delays if stress.late_plants and not late else {})
         | {
             "stress.late_plants": late,
-            "stress.never_built": tuple(name for name in stress.never_built if name in kept),
+            "stress.never_built": (),  # no bid pays for a plant that is known never to start
             "finance.life_years": scenario.finance.life_years or in_force()["life_years"].value,
             "finance.lenders_count": "contracted",
         },

@@ -185,6 +185,13 @@ def rank_designs(
         for candidate, deal, plan in zip(candidates, deals, contest.plans, strict=True)
     }
     notes = [Phrase("A split award is ranked as its whole plant.")] * (min(own.plant_shares) < 1 - 1e-9)
+    if own.scenario.stress.never_built:
+        notes.append(
+            Phrase(
+                "The ranking leaves out stress.never_built, since such a plant would not bid. It counts "
+                "stress.never_built_probability."
+            )
+        )
     return replace(ranking, scenarios=scenarios, notes=notes, own=own_name)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, sqrt
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,21 +80,24 @@ class Bids(NamedTuple):
     npv: Array  # the mean at that price
 
 
+def first_paths(world: World, years: int, count: int, block: int = 0) -> Paths:
+    """The very paths that a run draws, from the start of a block."""
+    drawn = [draw_paths(replace(world, years=years), block + n) for n in range(ceil(count / BLOCK_PATHS))]
+    if count == BLOCK_PATHS:
+        return drawn[0]
+    parts: dict[str, Any] = {
+        name: np.concatenate([getattr(paths, name) for paths in drawn], axis).take(range(count), axis)
+        for name, axis in {"months": 2, "level": 1, "built": 2, "running": 2}.items()
+        if getattr(drawn[0], name) is not None
+    }
+    return replace(drawn[0], **parts)
+
+
 class Sample:
-    """`count` paths of `years`, from the start of a block. What designs have in common is computed once."""
+    """Paths on which what designs have in common is computed once."""
 
-    def __init__(self, world: World, years: int, count: int, block: int = 0) -> None:
-        world = replace(world, years=years)
-        drawn = [draw_paths(world, block + n) for n in range(ceil(count / BLOCK_PATHS))]
-
-        def joined(name: str, axis: int) -> Array | None:
-            parts = [getattr(paths, name) for paths in drawn]
-            return None if parts[0] is None else np.concatenate(parts, axis).take(range(count), axis)
-
-        axes = {"months": 2, "level": 1, "built": 2, "running": 2}
-        self.paths = drawn[0]
-        if count != BLOCK_PATHS:
-            self.paths = replace(drawn[0], **{name: joined(name, axis) for name, axis in axes.items()})  # type: ignore[arg-type]
+    def __init__(self, paths: Paths) -> None:
+        self.paths = paths
         self._first: dict[int, Paths] = {}
         self._trades: dict[object, Trades] = {}
         self._life: tuple[Array, Array] | None = None
@@ -187,7 +190,7 @@ def share_to_cover(paths: int, tolerance: float) -> float:
 
 def bids(world: World, plans: Sequence[Plan], count: int, share: float | None) -> list[tuple[Plan, Bids]]:
     """Each plan at the bids that pay. With `share`, a guarantee that covers it is found too, on these few paths."""
-    sample, results = Sample(world, max(plan.costs.life_years for plan in plans), count), []
+    sample, results = Sample(first_paths(world, max(plan.costs.life_years for plan in plans), count)), []
     for plan in plans:
         for _ in range(MAX_ROUNDS):
             found = bids_of(sample.project(plan))
@@ -205,7 +208,7 @@ def bids(world: World, plans: Sequence[Plan], count: int, share: float | None) -
 
 def merchant_npv(world: World, plan: Plan, count: int) -> Array:
     """By contract: the mean with no contract at all, on the same loan."""
-    sample = Sample(world, plan.costs.life_years, count)
+    sample = Sample(first_paths(world, plan.costs.life_years, count))
     income = merchant_income(sample.paths, plan.terms)[:, : plan.terms.years]
     alone = replace(sample.project(plan), income=IncomeCurve(0 * income, income), guarantee=0 * income)
     return alone.npv.mean(axis=0)
@@ -213,7 +216,7 @@ def merchant_npv(world: World, plan: Plan, count: int) -> Array:
 
 def needs(world: World, plans: Sequence[Plan], count: int, block: int) -> list[Array]:
     """(2, path): the delta, and the months of guarantee, with which nothing would have been lacking."""
-    sample = Sample(world, max(plan.terms.years for plan in plans), count, block)
+    sample = Sample(first_paths(world, max(plan.terms.years for plan in plans), count, block))
     return [
         np.array([smallest_delta(settled.close, settled.collected), settled.guarantee_needed.max(axis=1)])
         for settled in (sample.settled(plan.terms) for plan in plans)
@@ -227,7 +230,7 @@ def outcomes(
     world: World, plans: Sequence[Plan], load_mwh: float, years: int, count: int, block: int
 ) -> list[Array]:
     """(outcome, path), in the order of OUTCOMES."""
-    sample, results = Sample(world, years, count, block), []
+    sample, results = Sample(first_paths(world, years, count, block)), []
     for plan in plans:
         settled, spot, paid, net = sample.yearly_prices(plan, load_mwh, years)
         exhausted = settled.close.guarantee_use(plan.months)[1].any(axis=(1, 2))
@@ -249,9 +252,8 @@ def mean_prices(
     bidders: Bidders | None = None,
 ) -> list[Array]:
     """Consumers' mean net price, and spot's. With `bidders`, the plants bid again; otherwise bids are signed."""
-    sample = Sample(
-        world, max(years, *(plan.costs.life_years for plan in plans)) if bidders else years, count
-    )
+    drawn_years = max(years, *(plan.costs.life_years for plan in plans)) if bidders else years
+    sample = Sample(draw_paths(replace(world, years=drawn_years), 0, count))
     if bidders:
         plans = [plan.at(bids_of(sample.project(bidders.applied(plan))).price) for plan in plans]
     prices = (sample.yearly_prices(plan, load_mwh, years) for plan in plans)

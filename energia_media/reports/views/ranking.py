@@ -95,9 +95,12 @@ def _rows(ranking: Ranking, designs: Sequence[Design]) -> list[dict[str, Any]]:
     return [*rows, prices(ranking.spot) | {"label": _SPOT}]
 
 
+def _listed(ranking: Ranking, design: Design) -> bool:
+    return design.rank <= _SHORT_LIST or design.name == ranking.own or bool(ranking.risks)
+
+
 def _short_list(ranking: Ranking) -> Table:
     units = Units(ranking.money, constant=True)
-    shown = [d for d in ranking.designs if d.rank <= _SHORT_LIST or d.name == ranking.own or ranking.risks]
     return Table(
         "From the cheapest for consumers",
         [
@@ -108,7 +111,7 @@ def _short_list(ranking: Ranking) -> Table:
             units.price("worst", "Worst year", 0),
             Column("verdict", "Verdict"),
         ],
-        _rows(ranking, shown),
+        _rows(ranking, [design for design in ranking.designs if _listed(ranking, design)]),
         "The worst year is the price that one future in twenty passes in its dearest year.",
         total_rows=1,
     )
@@ -236,5 +239,5 @@ def _chart(ranking: Ranking) -> Chart:
             for name in dict.fromkeys(groups)
         },
         roles={leading: "good", others: "neutral", _SPOT: "spot"},
-        labels=[*(str(design.rank) for design in designs), ""],
+        labels=[*(str(design.rank) * _listed(ranking, design) for design in designs), ""],
     )

@@ -15,6 +15,7 @@ from energia_base.money import Kind, Money
 from energia_base.saving import CREATOR, replacing
 from energia_base.text import Phrase
 from energia_media.reports.style import INPUT_FILL
+from energia_media.reports.views.units import month_name
 from energia_media.reports.xlsx import cells
 from energia_media.reports.xlsx.charts import ChartData
 from energia_media.reports.xlsx.sheet import SheetWriter
@@ -135,7 +136,7 @@ _TAX = (
     Line(
         "floor",
         Phrase("Minimum tax"),
-        "{minimum_tax_rate}*(MIN({profit},{taxable})+{tax_depreciation}-{book_depreciation})",
+        "{minimum_tax_rate}*MAX(MIN({profit},{taxable})+{tax_depreciation}-{book_depreciation},0)",
     ),
     Line(
         "deduction",
@@ -194,7 +195,7 @@ class _Sheet:
             Phrase(
                 "Change the yellow cells; Goal Seek on the bid finds the price that meets a target. The debt cannot "
                 "outlast the years shown for it. Constant money is that of {month}.",
-                month=self.money.month,
+                month=month_name(self.money.month or ""),
             ),
             cells.NOTE,
         )
