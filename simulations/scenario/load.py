@@ -172,16 +172,19 @@ def _merged(keys: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Tables merge; lists replace."""
     if isinstance(own.get("contract"), dict) and "index" in own["contract"]:
         keys.get("contract", {}).pop("index_file", None)
-    (money, contract), (own_money, own_contract) = (
-        [each[table] if isinstance(each.get(table), dict) else {} for table in ("money", "contract")]
-        for each in (keys, own)
+    money = _table(keys, "money")
+    before, after = (
+        str(each.get("currency", "USD")).upper() for each in (money, money | _table(own, "money"))
     )
-    before, after = (str(each.get("currency", "USD")).upper() for each in (money, money | own_money))
-    _follow_the_money(contract, before, after, own_contract.get("currency"))
+    _follow_the_money(_table(keys, "contract"), before, after, _table(own, "contract").get("currency"))
     for name, value in own.items():
         both_tables = isinstance(value, dict) and isinstance(keys.get(name), dict)
         keys[name] = _put(keys[name], name, value) if both_tables else value
     return keys
+
+
+def _table(keys: dict[str, Any], name: str) -> dict[str, Any]:
+    return keys[name] if isinstance(keys.get(name), dict) else {}
 
 
 def _with_paths_from(keys: Any, folder: Path | None, group: Any = Scenario) -> Any:

@@ -142,6 +142,15 @@ def test_default_never_pays(small):
             assert (counted <= honoured + 1e-6).all()
 
 
+def test_a_guarantee_is_called_in_full_and_sized_only_for_the_years_in_force(small):
+    keys = {"stress.never_built": "Wind", "contract.guarantee_months": 240}
+    ends, continues = (Settled(paths_of(d), terms_of(d)) for d in (small(keys | ENDS), small(keys)))
+    value, spot = 180 * ends.energy_mwh[1], outcomes_of(small(keys))["annual_spot"][:, 0]
+    assert ends.income_curve().in_year(0, 1.0)[:, 1] == pytest.approx(-20 * value)
+    assert ends.guarantee_needed[:100, 1] == pytest.approx(12 * spot / 180)
+    assert ends.guarantee_needed[:, 1].mean() < continues.guarantee_needed[:, 1].mean()
+
+
 def test_delays_go_together_in_a_region_and_never_being_built_does_not(small):
     beside = {"name": "Near", "technology": "solar", "capacity_mw": 50, "zone": 3, "price_cop_kwh": 200}
     late = (~paths_of(small({"stress.delay_months": [6, 18]}, more=[beside])).built).sum(axis=(0, 1))

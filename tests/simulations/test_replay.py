@@ -76,6 +76,7 @@ def test_a_replay_equals_a_loop_over_the_real_hours(flat, real, shared_data):
     assert built["generator_income_cop"] == pytest.approx(
         paid + built["cxc_cop"] + balance - obligation, 1e-3
     )
+    assert not result.unbuilt.annual[["cxc_cop", "obligation_cop"]].any(axis=None)
     # What buyers save is what a seller with no plant loses.
     assert result.unbuilt.annual["generator_income_cop"].item() == pytest.approx(-capped, 1e-4)
     assert result.months["buyers_saving_cop"].sum() == pytest.approx(saving, 1e-4)
@@ -130,6 +131,17 @@ def test_the_studys_contracts_are_signed_on_its_years_and_replayed_on_others(dea
     signed = deal_of({"contract.product": "pay-as-contracted"}, "bajo").settle().annual.query("year == 2015")
     ours = result.statement.annual.query("year == 2015")["generator_income_usd"]
     assert ours.tolist() == pytest.approx(signed["generator_income_usd"].tolist())
+
+
+def test_an_extra_charge_comes_out_of_the_buyers_saving(small):
+    scenario = small({"contract.fund": "separate", "auction.delta": 0}).scenario
+    result = replay(scenario, 2012, 2025)
+    fund, months = result.statement.fund, result.statement.monthly
+    billed = months.groupby(months["month"].dt.year)["demand_bill_cop"].sum().to_numpy()
+    at_spot = result.years["spot_cop_kwh"] * 1000 * result.years["energy_mwh"]  # the delivery is flat
+    assert fund["extra_charge_cop"].any()
+    expected = at_spot - billed - fund["extra_charge_cop"]
+    assert result.years["buyers_saving_cop"].tolist() == pytest.approx(expected.tolist())
 
 
 def test_years_with_no_prices_are_refused(flat):
