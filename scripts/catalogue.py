@@ -190,7 +190,7 @@ def gaps(found: Found, catalogue: Catalog) -> dict[Key, set[str]]:
 
 
 def update(found: Found, catalogue: Catalog, prune: bool) -> None:
-    new = Catalog(locale="es", header_comment=catalogue.header_comment, fuzzy=False)
+    new = Catalog(fuzzy=False)  # with a locale, Babel adds a third plural form, for millions
     for (context, text), files in sorted(found.texts.items(), key=lambda item: isinstance(item[0][1], str)):
         old = catalogue.get(text, context)
         keep = old is not None and (isinstance(text, str) or old.pluralizable)
