@@ -13,20 +13,6 @@ from energia_base.text import Phrase
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "catalogue.py"))
-TRANSLATED = tuple(
-    f"energia_media/reports/views/{name}"
-    for name in (
-        "answer",
-        "assumptions",
-        "auctions",
-        "common",
-        "comparison",
-        "history",
-        "ledgers",
-        "risk",
-        "sweep",
-    )
-)
 
 
 @pytest.fixture(scope="module")
@@ -41,15 +27,12 @@ def catalogue():
 
 
 def test_every_text_in_the_source_has_spanish(source):
-    gaps = SCRIPT["gaps"](source, SCRIPT["read"]())
-    missing = [
-        text for (_, text), files in gaps.items() if any(file.startswith(TRANSLATED) for file in files)
-    ]
+    missing = [text for _, text in SCRIPT["gaps"](source, SCRIPT["read"]())]
     assert missing == [], "Run python scripts/catalogue.py, and fill the gaps in es.po"
 
 
 def test_no_sentence_is_built_in_code(source):
-    assert sorted({place for place in source.faults if place.startswith(TRANSLATED)}) == []
+    assert source.faults == []
 
 
 def test_the_extractor_finds_each_kind_of_text():
@@ -135,11 +118,11 @@ def test_no_english_cell_slips_past_the_translator(cli):
 
     same_in_both = {english for english, spanish in catalogue().items() if english == spanish}
     shared = {re.sub(r" \([^a-z]*(Wh)?\)$|\*$", "", text) for text in texts("en") & texts("es")}
-    assert shared - same_in_both == {"alto", "study"}
+    assert shared - same_in_both == {"alto"}
 
 
 def test_terminal_speaks_the_sectors_spanish(cli):
-    words = " ".join(cli("simulate", "--paths", 100, "--lang", "es", "--no-report").out.split())
+    words = " ".join(cli("simulate", "--paths", 100, "--lang", "es", "--no-report", "--details").out.split())
     assert "precio de bolsa" in words.lower() and "fiducia" in words.lower() and "7.302.3" in words
     document = cli("simulate", "--paths", 100, "--lang", "es", "--no-report", "--json").out
     assert json.loads(document)["history"]["contracts"][5]["name"] == "6 Guajira wind"
