@@ -5,7 +5,7 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const ask = (action) => Shiny.setInputValue("action", action, { priority: "event" });
 const state = { stale: true, usable: true, pinned: false, winner: false };
 const TYPING_PAUSE_MS = 500;
-let typing = null, added = 0, focused = null;
+let typing = null, added = 0, focused = null, unsaved = false, opened = one("#scenario").value;
 
 function texts(within) {
   const text = (field) => (field.type === "checkbox" ? (field.checked ? "yes" : "no") : field.value);
@@ -15,6 +15,7 @@ function texts(within) {
 function sendForm() {
   clearTimeout(typing);
   typing = null;
+  unsaved = true;
   const rows = all("#plants [data-row]").map((row) => [row.dataset.row, texts(row)]);
   ask({ do: "change", serial: Number(one("#fields").dataset.serial), settings: texts(one("#fields")), rows });
 }
@@ -126,7 +127,10 @@ document.addEventListener("input", ({ target }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.id === "scenario") ask({ do: "open", name: target.value });
+  if (target.id === "scenario") {
+    if (target.value && (!unsaved || confirm(target.dataset.loses))) ask({ do: "open", name: target.value });
+    else target.value = opened;
+  }
   if (target.id === "upload" && target.files.length) {
     upload(target.files[0]);
     target.value = ""; // so that the same file can be opened again once it is mended
@@ -142,10 +146,14 @@ document.addEventListener("click", ({ target }) => {
   if (view) show(view);
   if (edit) editTable(button);
   if (kind === "replay.xlsx") show("replay");
+  if (kind?.startsWith("scenario")) unsaved = false;
   if (kind) ask({ do: "download", kind });
   if (action === "unpin") one("#pin").focus();
   if (action) ask(action.endsWith("pin") ? { do: "pin", pinned: action === "pin" } : { do: action });
-  if (action === "adopt") show("answer"), one("#tab-answer").focus();
+  if (action === "adopt") {
+    show("answer");
+    one("#tab-answer").focus();
+  }
 });
 
 document.addEventListener("keydown", (event) => {
@@ -164,11 +172,13 @@ document.addEventListener("keydown", (event) => {
   if (row && target.tagName === "INPUT" && ["Enter", "ArrowDown", "ArrowUp"].includes(key)) {
     const next = key === "ArrowUp" ? row.previousElementSibling : row.nextElementSibling;
     event.preventDefault();
-    next ? one(`[name=${target.name}]`, next).select() : typing && sendForm();
-    next && one(`[name=${target.name}]`, next).focus();
+    const cell = next ? one(`[name=${target.name}]`, next) : target;
+    cell.focus();
+    cell.select();
   }
 });
 
+addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 document.addEventListener("submit", (event) => (event.preventDefault(), show("replay")));
 document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 document.addEventListener("drop", (event) => {
@@ -180,6 +190,7 @@ $(document).on("shiny:value", ({ name }) => {
   if (name === "settings") focused = document.activeElement.closest("#fields [name]")?.name;
 });
 $(document).on("shiny:disconnected", () => {
+  unsaved = false;
   showStatus({ text: one("#doing").dataset.lost, state: "refused" });
   applyState({ stale: true, usable: false });
 });
@@ -193,7 +204,8 @@ Shiny.addCustomMessageHandler("problems", showProblems);
 Shiny.addCustomMessageHandler("file", save);
 Shiny.addCustomMessageHandler("opened", ({ name, uploaded }) => {
   Object.assign(one("#scenario option:last-child"), { hidden: !uploaded, textContent: name });
-  one("#scenario").value = uploaded ? "" : name;
+  one("#scenario").value = opened = uploaded ? "" : name;
+  unsaved = false;
 });
 
 // On a phone the results lie below the form, and a link to them floats until they are in sight.

@@ -242,20 +242,20 @@ class Tab:
         first, last = map(_year, years)
         result = replay(work.scenario, first, last)
         report = replay_view.report(result)
+        summary = report.sections[0]
+        html = panes.part(summary.title, summary.blocks, self.language, result.notes)
         progress(1, 1)
-        self._replayed, summary = (work, years, report), report.sections[0]
-        self.send("replay", panes.part(summary.title, summary.blocks, self.language, result.notes))
+        self._replayed = work, years, report
+        self.send("replay", html)
 
     def _rank(self, work: Work, doing: Doing) -> None:
         progress = doing(Phrase("Ranking designs"))
         ranking = rank_designs(work.deal(), progress=progress)
         first, *others = ranking_view.sections(ranking, ranking_view.report(ranking).title)
+        html = panes.part(first.title, [*first.blocks, *others[0].blocks], self.language, ranking.notes)
         progress(1, 1)
         self._winner = ranking.winner() if ranking.best.enough else None
-        self.send(
-            "ranking",
-            panes.part(first.title, [*first.blocks, *others[0].blocks], self.language, ranking.notes),
-        )
+        self.send("ranking", html)
         self.send("state", {"winner": self._winner is not None})
 
     def _replay_file(self, years: list[str], work: Work, doing: Doing) -> None:

@@ -19,7 +19,7 @@ from simulations.scenario.load import with_settings
 from simulations.scenario.schema import Scenario
 from simulations.simulation import Simulation, simulate_deal
 
-FIRST_PATHS = 2000
+FIRST_PATHS = 1000
 Doing = Callable[[Phrase], Progress]  # announces a step, and gives what reports its progress
 
 

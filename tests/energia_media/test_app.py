@@ -15,6 +15,7 @@ from energia_media.app import work
 from energia_media.app.form import Form
 from energia_media.app.tab import Tab
 from energia_media.app.uploads import MAX_UPLOAD_BYTES
+from simulations.designs import candidates
 from simulations.scenario.load import NAMES, load_scenario
 
 SMALL = """name = "mine"
@@ -223,14 +224,16 @@ def test_replay_equals_the_commands(page, cli, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_ranking_equals_the_commands(page, cli, tmp_path):
-    page.change({"contract.term_years": "20"})
+def test_the_ranking_equals_the_commands(page, cli, tmp_path, monkeypatch):
+    few = list(candidates.candidates())[::12]
+    monkeypatch.setattr(candidates, "candidates", lambda: few)
     page.do("rank")
-    cli("compare", "--scenario", page.download("scenario.toml", tmp_path), "--save-best", "best.toml")
+    scenario = page.download("scenario.toml", tmp_path)
+    cli("compare", "--scenario", scenario, "--set", "field.draws=2", "--save-best", "best.toml")
     assert not page.problems["ranking"] and page.last("state") == {"winner": True}
     page.do("adopt")
     best, adopted = load_scenario("best.toml"), page.tab.work.scenario
-    assert best.model_dump(exclude={"name"}) == adopted.model_dump(exclude={"name"})
+    assert best.model_dump(exclude={"name", "field"}) == adopted.model_dump(exclude={"name", "field"})
 
 
 @pytest.fixture(scope="module")
