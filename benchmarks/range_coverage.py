@@ -55,7 +55,7 @@ def invented(random, years, calm_years=0.0, swing=1.0, seed=1):
 
 
 def coverage(trials, years=16, calm_years=0.0, truth_years=600):
-    """The truth, and the share of trials whose range holds it, by figure."""
+    """The truth, and the share of trials whose range holds it or is under it, by figure."""
     random = np.random.default_rng(7)
     long = invented(random, truth_years, calm_years).on_years(np.arange(truth_years), strict=False)
     truth = QUESTION.figures(QUESTION.by_path(draw_paths(long, 0, 20_000)))
@@ -63,7 +63,11 @@ def coverage(trials, years=16, calm_years=0.0, truth_years=600):
         history_range(invented(random, years, calm_years, seed=n), QUESTION).figures for n in range(trials)
     ]
     return {
-        name: (truth[name], np.mean([each[name].low <= truth[name] <= each[name].high for each in ranges]))
+        name: (
+            truth[name],
+            np.mean([each[name].low <= truth[name] <= each[name].high for each in ranges]),
+            np.mean([truth[name] > each[name].high for each in ranges]),
+        )
         for name in FIGURES
     }
 
@@ -71,8 +75,8 @@ def coverage(trials, years=16, calm_years=0.0, truth_years=600):
 if __name__ == "__main__":
     trials = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     for label, calm_years in (("No rare years", 0.0), ("One year in ten is calm", 0.1)):
-        for name, (truth, covered) in coverage(trials, calm_years=calm_years).items():
+        for name, (truth, inside, above) in coverage(trials, calm_years=calm_years).items():
             print(
-                f"{label}: {name} is {truth:.2f}, inside the range in {covered:.0%} of {trials} histories",
+                f"{label}: {name} is {truth:.2f}; inside {inside:.0%} of ranges, above {above:.0%}",
                 flush=True,
             )

@@ -347,8 +347,8 @@ def caveat(result: Simulation) -> Phrase:
     if result.ranges:
         told.append(
             Plural(
-                "Ranges are what {n} year of history allows.",
-                "Ranges are what {n} years of history allow.",
+                "Ranges are what {n} year of history allows; a worse year than any seen would need more.",
+                "Ranges are what {n} years of history allow; a worse year than any seen would need more.",
                 n=result.risk.history_years,
             )
         )

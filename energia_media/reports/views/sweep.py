@@ -120,13 +120,19 @@ def report(result: Sweep) -> Report:
     others = [axis for axis in others if axis not in (delta_key, _GUARANTEE)]
     groups: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
-        names = [row[a] if a in labels else f"{a.split('.')[1]} {row[a]}" for a in others]
+        names = [row[a] if a in labels else assignments({a: row[a]}) for a in others]
         groups.setdefault(joined(names), []).append(row)
 
+    first = result.scenarios[0]
+    usual = {delta_key: getattr(first.auction, delta_key), _GUARANTEE: first.contract.guarantee_months}
+    at = {
+        axis: value if value in result.axes[axis] else result.axes[axis][0] for axis, value in usual.items()
+    }
+
     def by_setting(title: str, key: str, axis: str) -> HeatMap:
-        """A figure by delta or by guarantee, with the other held at its first value."""
+        """A figure by delta or by guarantee, with the other held."""
         held = _GUARANTEE if axis == delta_key else delta_key
-        kept = [[row for row in group if row[held] == result.axes[held][0]] for group in groups.values()]
+        kept = [[row for row in group if row[held] == at[held]] for group in groups.values()]
         return _heat_map(
             title, results[key], "Scenario", list(groups), kept, axis, labels[axis], result.axes[axis]
         )
@@ -160,7 +166,7 @@ def report(result: Sweep) -> Report:
         for key in result.cells
         if key in result.axes or key == "rulebook"
     ]
-    fixed = {key: values[0] for key, values in result.axes.items() if len(values) == 1 and key != "scenario"}
+    fixed = {key: values[0] for key, values in result.axes.items() if len(values) == 1 and key not in labels}
     told: list[Block] = [
         Paragraph(_answer(result, groups), "lead"),
         Phrase(
@@ -176,9 +182,9 @@ def report(result: Sweep) -> Report:
         ),
         *([Phrase("In every cell: {settings}.", settings=assignments(fixed))] if fixed else []),
         Phrase(
-            "Maps by guarantee are at delta {delta:g}; maps by delta are at {months:g} months.",
-            delta=result.axes[delta_key][0],
-            months=result.axes[_GUARANTEE][0],
+            "Maps by guarantee are at delta {delta:g}; maps by delta are at {months}.",
+            delta=at[delta_key],
+            months=ledgers.months(at[_GUARANTEE]),
         ),
     ]
     summary: list[Block] = [*told, *(heat for heat in main if len(heat.columns) <= _TERMINAL_COLUMNS)]
