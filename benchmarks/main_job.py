@@ -1,12 +1,22 @@
-"""The whole commands: the main job, the sweep, the comparison, and how they scale."""
+"""The whole commands: the main job, the sweep, and how they scale."""
 
+import os
 import random
+import shutil
 import sys
+import tempfile
+from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from timing import MAIN_JOB, best_seconds, command_seconds, run_auction, run_python, show
 
 from auction import Bid, SaleRules, clear_sealed_bid
+from simulations.scenario.load import load_scenario
+from simulations.scenario.writing import save_scenario
+
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = [marker.parent.name for marker in ROOT.glob("*/py.typed")]
 
 
 def clearing_seconds(bids: list[Bid], result: str) -> float:
@@ -26,26 +36,67 @@ def show_clearing(label: str, result: str, at_most: float | None = None) -> None
     print(f"  single rounds: {min(ratios):.1f} to {max(ratios):.1f}")
 
 
+def first_run_seconds() -> float:
+    """Our own files are compiled again. Libraries' are not, since pip compiles them when it installs."""
+    with tempfile.TemporaryDirectory() as folder:
+        for package in PACKAGES:
+            shutil.copytree(
+                ROOT / package, Path(folder, package), ignore=shutil.ignore_patterns("__pycache__")
+            )
+        with patch.dict(os.environ, PYTHONPATH=folder, AUCTION_CACHE_DIR=f"{folder}/cache"):
+            return command_seconds(*MAIN_JOB, repeats=1)
+
+
+def battery_ratio() -> float:
+    with_battery = load_scenario("subasta-2026")
+    plants = tuple(
+        p.model_copy(update={"battery_mw": None, "battery_mwh": None}) for p in with_battery.plants
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        save_scenario(
+            with_battery.model_copy(update={"plants": plants}), without := Path(folder, "without.toml")
+        )
+        own, other = (
+            command_seconds("simulate", "--scenario", name, repeats=2) for name in ("subasta-2026", without)
+        )
+    return own / other
+
+
+def hourly_peak_mb() -> float:
+    """Sixty plants' hours, over sixteen years."""
+    plant = '[[plants]]\nname = "{}"\ntechnology = "wind"\ncapacity_mw = 10\nzone = 6\n'
+    with tempfile.TemporaryDirectory() as folder:
+        (sixty := Path(folder, "sixty.toml")).write_text("".join(map(plant.format, range(60))))
+        return run_auction(
+            "simulate", "--scenario", sixty, "--paths", 200, "--no-report", "--no-ranges", "--hourly", "h.csv"
+        )
+
+
 def main() -> None:
     pandas = best_seconds(lambda: run_python("-c", "import pandas"), repeats=7)
-    single = command_seconds(*MAIN_JOB, repeats=7)
+    single, plain = (command_seconds(*MAIN_JOB, *more, repeats=5) for more in ((), ("--no-ranges",)))
     print(f"import pandas: {pandas:.2f} s; main job: {single:.2f} s")
-    show("main job / import pandas", single / pandas, at_most=8)
+    show("main job with --no-ranges / import pandas", plain / pandas, at_most=4.5)
+    show("main job / import pandas", single / pandas, at_most=7)
+    show("the same on a first run, with no cache or bytecode", first_run_seconds() / pandas)
     show("main job, peak MB", run_auction(*MAIN_JOB), at_most=1000)
-    show("48-cell sweep / main job", command_seconds("sweep") / single, at_most=6)
-    show("comparison / main job", command_seconds("compare", "--out", "c.xlsx") / single, at_most=5)
+    show("hoy / main job", command_seconds("simulate", "--scenario", "hoy") / single, at_most=1.5)
+    show("a scenario with a battery / the same without", battery_ratio(), at_most=1.5)
+    show("default sweep / main job", command_seconds("sweep", repeats=1) / single, at_most=6)
     show("page with selectors / main job", command_seconds(*MAIN_JOB, "--out", "r.html", repeats=1) / single)
     show_clearing("clearing 100,000 / 10,000 bids", "mean_price_usd_mwh", at_most=12)
     show_clearing("the same, also making an object of every award", "awards")
     if "--quick" in sys.argv:
         return
-    one_core, peaks = (*MAIN_JOB, "--workers", 1, "--no-report", "--paths"), []
+    show("--hourly for 60 plants, peak MB", hourly_peak_mb(), at_most=500)
+    one_core, peaks = (*MAIN_JOB, "--workers", 1, "--no-report", "--no-ranges", "--paths"), []
     million = best_seconds(lambda: peaks.append(run_auction(*one_core, 1_000_000)), repeats=1)
     show("1,000,000 / 100,000 paths, one core", million / command_seconds(*one_core, 100_000), at_most=11)
-    show("1,000,000 paths, peak MB", peaks[0], at_most=2000)
+    show("1,000,000 paths, peak MB", peaks[0], at_most=700)
     show(
         "1,000,000 paths, one core / all cores",
-        million / command_seconds(*MAIN_JOB, "--no-report", "--paths", 1_000_000, repeats=1),
+        million / command_seconds(*MAIN_JOB, "--no-report", "--no-ranges", "--paths", 1_000_000, repeats=1),
+        at_least=1.7,
     )
 
 

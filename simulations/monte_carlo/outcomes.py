@@ -6,7 +6,7 @@ cell. In (path, contract + 1) arrays the last column is the total, or "any contr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from simulations.monte_carlo.settled import Settled
 from simulations.monte_carlo.terms import Terms
 from simulations.monte_carlo.world import World
 
-Outcomes = dict[str, NDArray[Any]]
+Outcomes = Mapping[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
-
-import numpy as np
 
 from energia_base.errors import InputError
 from simulations.deal import Deal
@@ -25,20 +23,24 @@ from simulations.monte_carlo.outcomes import (
 )
 from simulations.monte_carlo.paths import BLOCK_PATHS
 from simulations.monte_carlo.risk import Risk, assemble, summarise
+from simulations.monte_carlo.store import Store
 from simulations.monte_carlo.terms import terms_of
 from simulations.monte_carlo.workers import Compute, Pool, open_pool
 from simulations.monte_carlo.world import World
 
 Progress = Callable[[int, int], None]
 
-MAX_CONTRACT_YEARS = 150_000_000  # paths x years x (contracts + 1), which keeps a run near 2 GB
+MAX_CONTRACT_YEARS = (
+    150_000_000  # paths x years x (contracts + 1), which keeps a run's temporary files near 1.5 GB
+)
+_BLOCKS_A_TASK = 5
 _PATH_GROUPS_IN_MEMORY = 4_000_000
 _PATH_GROUPS_WORTH_PROCESSES = 300_000  # a few seconds of work: less is done before processes start
 
 
 @dataclass(frozen=True)
 class _Batch:
-    """Deals that share their paths, and are few enough to be held in memory together."""
+    """Deals that share their paths, and are few enough to be held together."""
 
     designs: dict[int, list[Group]]  # by position among the deals
     groups: list[Group]
@@ -64,7 +66,7 @@ def run_monte_carlo(
             world, settings = fit_world(first), first.scenario.monte_carlo
             if with_finance:
                 world = replace(world, years=max(life_years(deals[p].scenario) for p in batch.designs))
-            outcomes: dict[Group, Outcomes] = {group: {} for group in batch.groups}
+            outcomes = {group: Store(batch.paths) for group in batch.groups}
             for paths in _fill(outcomes, world, batch.paths, pool):
                 done += paths * len(batch.designs)
                 if progress:
@@ -87,7 +89,7 @@ def run_monte_carlo(
                     level=world.level if settings.sampling == "runs" else None,
                     risk_tolerance=settings.risk_tolerance,
                 )
-                yield position, risk, {k: v for group in design for k, v in outcomes[group].items()}
+                yield position, risk, ChainMap(*(outcomes[group] for group in design))  # type: ignore[arg-type]
 
 
 def risks_of(
@@ -137,15 +139,19 @@ def _batches(deals: Sequence[Deal], with_finance: bool) -> Iterator[_Batch]:
             yield _Batch(designs, sorted(groups, key=lambda group: order.index(group.terms)), paths)
 
 
-def _fill(outcomes: dict[Group, Outcomes], world: World, paths: int, pool: Pool) -> Iterator[int]:
+def _fill(outcomes: dict[Group, Store], world: World, paths: int, pool: Pool) -> Iterator[int]:
     """Put every block's outcomes in their place, yielding the number of paths that each adds."""
-    work = partial(evaluate_block, world, list(outcomes))
-    for block, results in pool.each(work, range(ceil(paths / BLOCK_PATHS))):
-        start = block * BLOCK_PATHS
-        count = min(BLOCK_PATHS, paths - start)
-        for arrays, result in zip(outcomes.values(), results, strict=True):
-            for name, values in result.items():
-                if name not in arrays:
-                    arrays[name] = np.empty((paths, *values.shape[1:]), values.dtype, order="F")
-                arrays[name][start : start + count] = values[:count]
-        yield count
+    blocks = ceil(paths / BLOCK_PATHS)
+    # The world travels with each task, so a long run sends several blocks at a time.
+    tasks = range(0, blocks, _BLOCKS_A_TASK if pool.executor and blocks > 40 * _BLOCKS_A_TASK else 1)
+    for first, done in pool.each(partial(_evaluate, world, list(outcomes), tasks), tasks):
+        for block, results in enumerate(done, first):
+            for store, result in zip(outcomes.values(), results, strict=True):
+                store.put(block * BLOCK_PATHS, result)
+            yield min(BLOCK_PATHS, paths - block * BLOCK_PATHS)
+
+
+def _evaluate(world: World, groups: list[Group], tasks: range, first: int) -> list[list[Outcomes]]:
+    return [
+        evaluate_block(world, groups, block) for block in range(first, min(first + tasks.step, tasks.stop))
+    ]
