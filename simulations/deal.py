@@ -87,6 +87,8 @@ class Deal:
     def output_mwh(self) -> Array:
         """(hour, contract): what the plants make, before any battery."""
         names = [plant.name for plant in self.plants]
+        if len(names) == len(self.portfolio.plants) and set(self.plant_shares) == {1}:
+            return self.portfolio.generation_mwh.to_numpy()  # no copy: sixty plants' hours are large
         return self.portfolio.generation_mwh[names].to_numpy() * self.plant_shares
 
     @cached_property
@@ -146,7 +148,7 @@ class Deal:
         """Unless `built`, the same contracts with no plant behind them."""
         return hourly_ledger(
             self.times,
-            self.generation_mwh * built,
+            self.generation_mwh if built else np.zeros_like(self.output_mwh),
             self.spot if built else self.observed_spot,
             self.energy_mwh,
             self.rules,

@@ -18,7 +18,7 @@ from settlement.products import PRODUCTS
 from simulations.awards import award
 from simulations.deal import Deal
 from simulations.monte_carlo.fit import Fitted, fit, hours_key, world_key
-from simulations.monte_carlo.headline import ByPath, Question
+from simulations.monte_carlo.headline import Question
 from simulations.monte_carlo.outlook import Line
 from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, draw_paths
 from simulations.monte_carlo.risk import Risk
@@ -26,7 +26,6 @@ from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.world import World
 from simulations.scenario.load import with_settings
 
-DRIVER_PATHS = 1000
 LARGER_GUARANTEE, OTHER_FUND, DRY_MONTHS = "guarantee", "fund", "dry-months"
 _NEW_BIDS = ("commitment", "product")
 Change = tuple[str, Phrase, dict[str, Any]]
@@ -68,15 +67,14 @@ class Drivers:
 def drivers_of(
     deal: Deal, fitted: Fitted, risk: Risk, history: Statement, progress: Progress | None = None
 ) -> Drivers:
-    count = min(risk.paths, DRIVER_PATHS)
+    count = min(risk.paths, BLOCK_PATHS)
 
     def draw(world: World) -> list[Paths]:
-        return [draw_paths(world, block) for block in range(ceil(count / BLOCK_PATHS))]
+        return draw_paths(world, 0).pieces(count)
 
     def figures(changed: Deal, blocks: list[Paths]) -> dict[str, float]:
         question = Question.of(changed)
-        parts = zip(*map(question.by_path, blocks), strict=True)
-        return question.figures(ByPath(*(np.concatenate(values)[:count] for values in parts)))
+        return question.figures(question.by_pieces(blocks))
 
     own_paths = draw(fitted.world)
     base = figures(deal, own_paths)

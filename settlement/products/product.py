@@ -71,7 +71,7 @@ class Product:
     def delivered(self, output: Array, committed: Array) -> Array:
         """What buyers get. Given the values at spot of both energies, this is its value at spot."""
         if not self.output_share:
-            return self.fixed_share * committed
+            return committed if self.fixed_share == 1 else self.fixed_share * committed
         return self.output_share * output + self.fixed_share * committed
 
     def paid_to_date_mwh(self, generated_mwh: Array, delivered_mwh: Array) -> Array:

@@ -147,7 +147,7 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
             weights = [np.tile(in_block, len(spot) // 24), *[output] * bool(rules.terms.output_share)]
             ordered = SortedMonths.of(spot, starts, np.vstack(weights))
         by_block = np.add.reduceat(by_hour_of_day, rules.block_starts, axis=1) / rules.block_hours
-        return Priced(monthly(output * spot), by_block, ordered), spot
+        return Priced(np.column_stack([monthly(plant * spot) for plant in output]), by_block, ordered), spot
 
     lowered, spot = priced(spot)
     shape = (np.add.reduceat(spot.reshape(-1, 24), starts // 24) / line[:, None]).sum(axis=0)

@@ -61,6 +61,9 @@ class Question:
             terms_of(deal), deal.rules.delta, deal.rules.guarantee_months, min(1 - chance + margin, 1.0)
         )
 
+    def by_pieces(self, pieces: list[Paths]) -> ByPath:
+        return ByPath(*map(np.concatenate, zip(*map(self.by_path, pieces), strict=True)))
+
     def by_path(self, paths: Paths) -> ByPath:
         settled = Settled(paths, self.terms)
         bills, spot, load_mwh = (

@@ -6,7 +6,7 @@ cell. In (path, contract + 1) arrays the last column is the total, or "any contr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from settlement.fund import smallest_delta
 from settlement.rules import Array
-from simulations.monte_carlo.paths import draw_paths
+from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, draw_paths
 from simulations.monte_carlo.settled import Settled
 from simulations.monte_carlo.terms import Terms
 from simulations.monte_carlo.world import World
@@ -32,13 +32,25 @@ class Group:
     arguments: tuple[Any, ...] = ()
 
 
-def evaluate_block(world: World, groups: Sequence[Group], block: int) -> list[Outcomes]:
-    paths, settled, outcomes = draw_paths(world, block), None, []
+def evaluate_block(
+    world: World, groups: Sequence[Group], block: int, count: int = BLOCK_PATHS
+) -> list[Outcomes]:
+    """Each group's outcomes on the block's first `count` paths."""
+    pieces = [list(_evaluated(paths, groups)) for paths in draw_paths(world, block).pieces(count)]
+    if len(pieces) == 1:
+        return pieces[0]
+    return [
+        {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        for parts in zip(*pieces, strict=True)
+    ]
+
+
+def _evaluated(paths: Paths, groups: Sequence[Group]) -> Iterator[Outcomes]:
+    settled = None
     for group in groups:
         if settled is None or settled.terms != group.terms:
             settled = Settled(paths, group.terms)
-        outcomes.append(group.function(settled, *group.arguments))
-    return outcomes
+        yield group.function(settled, *group.arguments)
 
 
 def generators(settled: Settled) -> Outcomes:

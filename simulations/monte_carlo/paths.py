@@ -16,6 +16,7 @@ from simulations.monte_carlo.world import Priced, Stream, World, generator
 
 # Paths are drawn in fixed blocks, each with its own seed, so that no result depends on who computes it.
 BLOCK_PATHS = 1000
+_CONTRACT_PATHS_A_PIECE = 8000
 NEVER = 10**6  # months late
 Flags = NDArray[np.bool_]
 
@@ -85,6 +86,24 @@ class Paths:
             return self
         parts = (self.months, self.level, self.output, self.built, self.running)
         return Paths(self.world, *(part if part is None else part[:years] for part in parts))  # type: ignore[arg-type]
+
+    def pieces(self, count: int) -> list[Paths]:
+        """The first `count` paths, in pieces small enough that many contracts take little memory."""
+        count = min(count, self.months.shape[2])
+        size = max(_CONTRACT_PATHS_A_PIECE // len(self.world.plants), 1)
+        if size >= count == self.months.shape[2]:
+            return [self]
+        cuts = [np.s_[start : min(start + size, count)] for start in range(0, count, size)]
+        return [
+            Paths(
+                self.world,
+                self.months[..., cut].copy(),
+                self.level[:, cut],
+                self.output,
+                *(flags if flags is None else flags[:, :, cut] for flags in (self.built, self.running)),
+            )
+            for cut in cuts
+        ]
 
     def by_month(self, path: int) -> Paths:
         """One path, with each month in the place of a year."""

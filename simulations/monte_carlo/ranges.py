@@ -81,7 +81,10 @@ def history_range(
 def _evaluate(fitted: Fitted, question: Question, tasks: range, first: int) -> ByPath:
     """Arrays of (history, path)."""
     numbers = range(first, min(first + tasks.step, tasks.stop))
-    results = [question.by_path(draw_paths(fitted.resampled(n), n, PATHS_A_HISTORY)) for n in numbers]
+    results = [
+        question.by_pieces(draw_paths(fitted.resampled(n), n, PATHS_A_HISTORY).pieces(PATHS_A_HISTORY))
+        for n in numbers
+    ]
     return ByPath(*map(np.array, zip(*results, strict=True)))
 
 

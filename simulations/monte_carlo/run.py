@@ -144,14 +144,17 @@ def _fill(outcomes: dict[Group, Store], world: World, paths: int, pool: Pool) ->
     blocks = ceil(paths / BLOCK_PATHS)
     # The world travels with each task, so a long run sends several blocks at a time.
     tasks = range(0, blocks, _BLOCKS_A_TASK if pool.executor and blocks > 40 * _BLOCKS_A_TASK else 1)
-    for first, done in pool.each(partial(_evaluate, world, list(outcomes), tasks), tasks):
+    for first, done in pool.each(partial(_evaluate, world, list(outcomes), paths, tasks), tasks):
         for block, results in enumerate(done, first):
             for store, result in zip(outcomes.values(), results, strict=True):
                 store.put(block * BLOCK_PATHS, result)
             yield min(BLOCK_PATHS, paths - block * BLOCK_PATHS)
 
 
-def _evaluate(world: World, groups: list[Group], tasks: range, first: int) -> list[list[Outcomes]]:
+def _evaluate(
+    world: World, groups: list[Group], paths: int, tasks: range, first: int
+) -> list[list[Outcomes]]:
     return [
-        evaluate_block(world, groups, block) for block in range(first, min(first + tasks.step, tasks.stop))
+        evaluate_block(world, groups, block, paths - block * BLOCK_PATHS)
+        for block in range(first, min(first + tasks.step, tasks.stop))
     ]
