@@ -27,15 +27,12 @@ def runnable(page):
     return any(kind == "python" or (kind == "sh" and commands(text)) for kind, _, text in blocks(page))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name)
 def test_examples_run(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shared, names, skipped = ROOT.parent / "shared", {"__name__": "docs"}, False
+    names = {"__name__": "docs"}
     for kind, title, text in blocks(page):
-        if kind in ("python", "sh") and "../shared/" in text and not shared.is_dir():
-            skipped = True
-            continue
-        text = text.replace("../shared/", f"{shared.as_posix()}/")
         if named := re.search(r'title="(.+)"', title):
             (tmp_path / named[1]).write_text(text, "utf-8")
         elif kind == "python":
@@ -43,18 +40,18 @@ def test_examples_run(page, cli, tmp_path):
         for words in commands(text) if kind == "sh" else ():
             run = cli(*words)
             assert run.code == 0, f"auction {shlex.join(words)}\n{run.err}"
-    if skipped:
-        pytest.skip("some examples need the real data files in ../shared/data")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert "../shared" not in page.read_text("utf-8")
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
 
 
-def test_the_readme_shows_real_output(cli):
+@pytest.mark.slow
+def test_the_readme_shows_real_output(cli, all_histories):
     printed = cli("simulate", "--scenario", "alto", "--delta", 1, "--guarantee", 2).out
     [shown] = [text for _, title, text in blocks(PAGES[0]) if "output" in title]
     lines = [line.rstrip() for line in printed.splitlines()]

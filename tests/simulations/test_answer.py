@@ -145,6 +145,16 @@ def test_the_sentences_follow_the_results(deal_of, settings, said):
     assert [words for words in said if words not in text] == []
 
 
+def test_a_plant_that_is_never_built_does_not_look_like_a_saving(deal_of):
+    settings = {"stress.never_built": "wind", "stress.spot_level": 4, "contract.product": "pay-as-contracted"}
+    result = simulate_deal(deal_of(settings | {"monte_carlo.paths": 200}), ranges=False)
+    assert result.risk.consumer_pays_less > 0.9
+    pays, carries, _ = answer.conclusion(result)
+    assert (
+        pays.startswith("Counting the losses that sellers leave unpaid") and "The market carries" in carries
+    )
+
+
 def test_a_contract_with_no_value_does_not_blame_the_paths(alto):
     worthless = tuple(replace(contract, price=0.0) for contract in alto.deal.contracts)
     assert (

@@ -67,6 +67,16 @@ def _who_pays(result: Simulation) -> Phrase:
         return Phrase(
             "With no contract, consumers pay the spot price: about {spot} {unit}.", spot=spot, unit=unit
         )
+    price = rounded(figures["consumer_price"], ranges.get("consumer_price"))
+    if _losses_matter(result):
+        return Phrase(
+            "Counting the losses that sellers leave unpaid, consumers would pay about {net} {unit}, against {spot} on "
+            "the spot market; the contracts alone show {price}.",
+            net=rounded(figures["consumer_net_price"], ranges.get("consumer_net_price")),
+            unit=unit,
+            spot=spot,
+            price=price,
+        )
     chance, spread = figures["consumer_pays_less"], ranges.get("consumer_pays_less")
     low, high = (
         (min(spread.low, chance), max(spread.high, chance)) if spread else (chance - 0.25, chance + 0.25)
@@ -79,17 +89,25 @@ def _who_pays(result: Simulation) -> Phrase:
     return Phrase(
         "{opening}: about {price} {unit} against {spot}, and the chance of paying less is {chance}.",
         opening=opening,
-        price=rounded(figures["consumer_price"], ranges.get("consumer_price")),
+        price=price,
         unit=unit,
         spot=spot,
         chance=odds_within(chance, spread),
     )
 
 
+def _losses_matter(result: Simulation) -> bool:
+    """Only uncovered losses can take the net price above the all-in one."""
+    figures = result.headline
+    return figures["consumer_net_price"] - figures["consumer_price"] > 0.02 * figures["spot_price"]
+
+
 def _who_carries_the_risk(result: Simulation) -> Phrase:
     fall, rise = result.headline["generator_fall"], result.headline["consumer_rise"]
     opening = Phrase("Generators and consumers share the risk")
-    if fall > _CLEARLY * rise:
+    if _losses_matter(result):
+        opening = Phrase("The market carries what failed sellers cannot pay")
+    elif fall > _CLEARLY * rise:
         opening = Phrase("Generators carry most of the risk")
     elif rise > _CLEARLY * fall:
         opening = Phrase("Consumers carry most of the risk")
@@ -278,7 +296,9 @@ def warnings(result: Simulation) -> list[Phrase]:
     if risk.total.ended and risk.total.ended.in_term > risk.risk_tolerance:
         chance = odds_within(risk.total.ended.in_term, None)
         told.append(Phrase("The chance that some contract ends in default is {chance}.", chance=chance))
-    if stress.never_built or stress.never_built_probability or stress.delays:
+    if _losses_matter(result):
+        told += [Phrase("The household's figures leave out sellers' unpaid losses.")] * bool(result.household)
+    elif stress.never_built or stress.delays:
         told.append(
             Phrase(
                 "Counting sellers' unpaid losses and what the trust keeps, consumers pay about {price} {unit}.",
