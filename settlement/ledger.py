@@ -91,7 +91,7 @@ def committed_by_hour_mwh(
 ) -> Array:
     """Each annual commitment over the hours, as (hour, contract): flat, or by `block_shares`."""
     days = 365.0 + times.is_leap_year if rules.spread == "hours" else 12.0 * times.days_in_month.to_numpy()
-    committed = energy_mwh / (24 * days[:, None])
+    committed = np.divide(energy_mwh, 24 * days[:, None], order="F")
     if block_shares is not None:
         committed *= (block_shares / rules.flat_shares)[rules.block_of_hour[times.hour]]
     return committed
@@ -126,7 +126,8 @@ def hourly_ledger(
     for first, end in pairwise([*year_starts, len(times)]):
         paid[first:end] = paid_within_year_mwh(generation_mwh[first:end], delivered[first:end], rules)
 
-    balance = (generation_mwh - delivered) * spot_usd_mwh[:, None]
+    balance = generation_mwh - delivered
+    balance *= spot_usd_mwh[:, None]
     if commitment_spot_usd_mwh is not None:
         balance += delivered * (spot_usd_mwh - commitment_spot_usd_mwh)[:, None]
     values = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 from zlib import crc32
 
@@ -78,7 +78,6 @@ class Paths:
     output: Array  # by year: the share that degradation leaves
     built: Flags | None  # (year, month, path, plant); None if always true
     running: Flags | None  # built, and not in an outage
-    _excesses: dict[float, tuple[YearSums, Array]] = field(default_factory=dict, init=False, repr=False)
 
     def first(self, years: int) -> Paths:
         """The same draws, cut short."""
@@ -224,6 +223,10 @@ class Paths:
         if scarcity not in self._excesses:
             self._excesses[scarcity] = self._excess(scarcity)
         return self._excesses[scarcity]
+
+    @cached_property
+    def _excesses(self) -> dict[float, tuple[YearSums, Array]]:
+        return {}
 
     def _excess(self, scarcity: float) -> tuple[YearSums, Array]:
         world, (years, months, paths) = self.world, self.months.shape
