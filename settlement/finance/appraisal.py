@@ -66,7 +66,8 @@ class Project:
     @cached_property
     def npv(self) -> Array:
         """Of equity, at the target return."""
-        return self.npv_at(np.ones(len(self.price)))
+        discounts = (1 + self.terms.target_return) ** -np.arange(len(self.equity_flows), dtype=float)
+        return np.einsum("y,ycp->cp", discounts, self.equity_flows).T
 
     def npv_at(self, ratio: Array) -> Array:
         """With each contract's bid, and so its guarantee, times its `ratio`."""
@@ -116,7 +117,13 @@ class Project:
             value = books.present_value(ratio) - outlay[places].reshape(ratio.shape)
             return value / books.investment[0]
 
-        return self._bid(self.books, gap, self.npv / self.capex)
+        per_bid, terms = self.books.per_bid, self.terms
+        discounts = ((1 + terms.target_return) ** self._years * self._index)[: len(per_bid), 0] ** -1
+        with np.errstate(
+            invalid="ignore", divide="ignore"
+        ):  # tax takes less than its rate, since it comes late
+            guess = 1 - self.npv.T / (np.einsum("y,ycp->cp", discounts, per_bid) * (1 - 0.7 * terms.tax_rate))
+        return self._bid(self.books, gap, self.npv / self.capex, guess)
 
     @cached_property
     def bid_for_cover(self) -> Array:
@@ -125,10 +132,15 @@ class Project:
             self.lenders_books,
             lambda books, _, ratio: books.lowest_cover(ratio) - target,
             self.lowest_debt_cover - target,
+            self.lenders_books.untaxed_ratio_for_cover(),
         )
 
     def _bid(
-        self, books: Books, gap: Callable[[Books, NDArray[np.intp] | slice, Array], Array], gap_at_bid: Array
+        self,
+        books: Books,
+        gap: Callable[[Books, NDArray[np.intp] | slice, Array], Array],
+        gap_at_bid: Array,
+        guess: Array,
     ) -> Array:
         def gap_of(places: NDArray[np.intp] | None) -> Callable[[Array], Array]:
             some, where = (books, slice(None)) if places is None else (books.only(places), places)
@@ -136,7 +148,7 @@ class Project:
 
         if np.isnan(self.price).all():  # no contract, so no bid
             return np.full(gap_at_bid.shape, np.nan)
-        return ratio_that_meets(gap_of, gap_at_bid.T).T * self.price
+        return ratio_that_meets(gap_of, gap_at_bid.T, guess).T * self.price
 
     @cached_property
     def books(self) -> Books:

@@ -69,6 +69,19 @@ class Books:
         covers = ((profit - t.tax + self.deductions[n]) / self.service[n] for n, (profit, t) in owing)
         return reduce(np.minimum, covers)
 
+    def untaxed_ratio_for_cover(self) -> Array:
+        """The least ratio that would keep the target cover if there were no tax. Often there is none to pay."""
+        least = np.zeros(self.other.shape[1:])
+        wanted = self.terms.target_debt_cover * self.service - self.deductions
+        with np.errstate(invalid="ignore", divide="ignore"):
+            for year in range(self.terms.debt_years):
+                lacking, per_bid = wanted[year] - self.other[year], self.per_bid[year]
+                if len(self.gain):
+                    np.fmax(least, lacking / (per_bid + self.withheld[year]), out=least)
+                    lacking -= self.gain[year]
+                np.fmax(least, lacking / per_bid, out=least)
+        return least
+
     def only(self, places: NDArray[np.intp]) -> Books:
         """The books at some flat positions of (contract, path), each as a contract with one path."""
         contract, path = np.divmod(places, self.other.shape[2])

@@ -16,22 +16,22 @@ _MAX_STEPS = 60
 _MAX_RATIO = 1e4
 
 
-def ratio_that_meets(gap_of: GapOf, gap_at_one: Array, tolerance: float = 1e-6) -> Array:
+def ratio_that_meets(gap_of: GapOf, gap_at_one: Array, guess: Array, tolerance: float = 1e-6) -> Array:
     """Where a piecewise-linear gap rises through zero: 0 if it is met at a price of zero, NaN if never.
 
     Secant steps, kept inside a bracket: a year's cash can fall as the bid rises, when carried losses run out.
     """
-    gap, gap1 = gap_of(None), gap_at_one.ravel()
-    result, active = np.empty(gap1.size), np.arange(gap1.size)
-    x0, x1 = np.full_like(result, 1.2), np.ones_like(result)
-    gap0, low, high = gap(x0), np.full_like(result, -np.inf), np.full_like(result, np.inf)
+    gap, gap0 = gap_of(None), gap_at_one.ravel()
+    result, active = np.empty(gap0.size), np.arange(gap0.size)
+    x0, x1 = np.ones_like(result), np.clip(np.nan_to_num(guess.ravel(), nan=1.0), 0.0, _MAX_RATIO)
+    gap1, low, high = gap(x1), np.full_like(result, -np.inf), np.where((gap0 > 0) & (x1 < 1), 1.0, np.inf)
     for _ in range(_MAX_STEPS):
         met = (np.abs(gap1) <= tolerance) | ((x1 == 0) & (gap1 > 0))
         result[active] = np.where(met, x1, np.nan)
         moving = ~met & np.isfinite(gap1) & (x1 < _MAX_RATIO)
         if not moving.any():
             break
-        if moving.mean() < 0.25:
+        if moving.mean() < 0.4:
             active, x0, x1, gap0, gap1, low, high = (
                 values[moving] for values in (active, x0, x1, gap0, gap1, low, high)
             )

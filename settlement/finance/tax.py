@@ -41,7 +41,12 @@ def tax_years(
             floor *= terms.minimum_tax_rate
 
         # Ley 1715 de 2014, art. 11. The company keeps for later what the minimum tax would waste.
-        if terms.deduction_share and terms.tax_rate and 1 < year <= 1 + terms.deduction_years:
+        if (
+            terms.deduction_share
+            and terms.tax_rate
+            and 1 < year <= 1 + terms.deduction_years
+            and taxable.any()
+        ):
             taken = np.minimum(taxable * terms.deduction_cap, left)
             if terms.minimum_tax_rate:
                 np.minimum(taken, np.maximum(taxable - floor / terms.tax_rate, 0.0), out=taken)

@@ -154,7 +154,8 @@ def bids_of(project: Project) -> Bids:
                 return gap
             return lambda ratio: gap(_placed(one, places, ratio))[places]
 
-        return project.price * ratio_that_meets(among_all, gap(one), _BID_TOLERANCE)
+        now = gap(one)
+        return project.price * ratio_that_meets(among_all, now, 1 - 0.7 * now, _BID_TOLERANCE)
 
     for_return, for_cover = bid(npv_gap), bid(cover_gap)
     needed = np.maximum(for_return, for_cover) if project.terms.debt_share else for_return
