@@ -1,6 +1,6 @@
 """The cost of one path: against settling its hours with NumPy and, with finance, against NREL-PySAM.
 
-PySAM is not a dependency: `pip install NREL-PySAM` to run the second part.
+The second part needs the extra `reference`.
 """
 
 import numpy as np

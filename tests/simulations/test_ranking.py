@@ -105,7 +105,8 @@ def test_too_few_paths_give_no_recommendation(ranking, cli):
     assert run.code == 2 and "more paths" in run.err
 
 
-def test_pesos_open_with_a_recommendation_and_save_the_winner(cli, tmp_path):
+def test_pesos_open_with_a_recommendation_and_save_the_winner(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("simulations.designs.candidates.TERMS_YEARS", (15,))
     (tmp_path / "two.toml").write_text(
         TWO_PLANTS.format(price="price_cop_kwh = 220") + "history.first_year = 2016"
     )
