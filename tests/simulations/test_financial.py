@@ -69,7 +69,7 @@ def test_todays_stored_bids_are_those_that_its_finance_needs():
     [risk] = risks_of([deal])
     for contract, result in zip(deal.contracts, risk.contracts, strict=True):
         needed = max(result.finance.bid_for_return.p50, result.finance.bid_for_cover.p50)
-        assert -1.5 < contract.price - needed < 6.5  # rounded up to 5, from ten times these paths
+        assert 0 < contract.price - needed < 7.5  # plus 1 and rounded up to 5, from ten times these paths
 
 
 def test_reports_show_the_values_really_used(deal_of):
