@@ -130,6 +130,17 @@ class Ranking:
     def best(self) -> Design:
         return self.designs[0]
 
+    @property
+    def safer(self) -> Design | None:
+        """The cheapest whose worst year is within 5% of the mildest, if the best's own is a fifth worse or more."""
+        worst = {d.name: d.consumer_worst_year.p95 or 0.0 for d in self.designs if d.enough or d is self.best}
+        mildest = min(worst.values())
+        if worst[self.best.name] <= 1.2 * mildest:
+            return None
+        return next(
+            d for d in self.designs if d.name in worst and worst[d.name] <= mildest + 0.05 * abs(mildest)
+        )
+
     def winner(self, name: str = "") -> Scenario:
         """The best as a scenario. It takes `name`, unless its own decides its years of history."""
         if not self.best.enough and not self.risks:

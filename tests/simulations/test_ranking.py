@@ -94,6 +94,7 @@ def test_it_says_what_would_overturn_it(ranking):
     assert drivers["return-higher"].winner_over_spot > drivers["return-lower"].winner_over_spot + 1
     # Cheap spot favours committing little for a short time, and dear spot the opposite.
     assert ranking.best.term_years == 15 and drivers["spot-higher"].best.endswith("20y")
+    assert ranking.safer.term_years == 20  # after 15, consumers are back at spot
     assert "overturned if spot turns out 30% dearer" in " ".join(view.conclusion(ranking))
 
 

@@ -96,7 +96,12 @@ def _rows(ranking: Ranking, designs: Sequence[Design]) -> list[dict[str, Any]]:
 
 
 def _listed(ranking: Ranking, design: Design) -> bool:
-    return design.rank <= _SHORT_LIST or design.name == ranking.own or bool(ranking.risks)
+    return (
+        design.rank <= _SHORT_LIST
+        or design.name == ranking.own
+        or design is ranking.safer
+        or bool(ranking.risks)
+    )
 
 
 def _short_list(ranking: Ranking) -> Table:

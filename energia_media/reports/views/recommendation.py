@@ -133,6 +133,15 @@ def _overturned(ranking: Ranking) -> Phrase:
 
 def _cautions(ranking: Ranking) -> list[Phrase]:
     best, told = ranking.best, []
+    if safer := ranking.safer:
+        told.append(
+            Phrase(
+                "A safer choice is {design}: about {price} on average, with a worst year of {worst}.",
+                design=safer.label,
+                price=_price(ranking, safer.consumer_net_price.mean),
+                worst=_price(ranking, _risk(safer), 2),
+            )
+        )
     if plants := [bid.contract for bid in best.bids if bid.earns_more_at_spot]:
         told.append(
             Phrase(
