@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -139,8 +139,14 @@ def _rule(kind: str, about: Mapping[str, Any]) -> Phrase:
     return next((rule for start, rule in rules.items() if kind.startswith(start)), Phrase("a table of keys"))
 
 
+def _group_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_group_in, get_args(annotation))), None)
+
+
 def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
     for part in location:
-        own = settings_of(model).get(str(part))
-        model = own.type if own and own.is_group else model
+        if field := model.model_fields.get(str(part)):
+            model = _group_in(field.annotation) or model
     return list(model.model_fields)

@@ -309,7 +309,8 @@ def test_a_flag_means_the_same_in_every_command():
             if option.opts[0].startswith("--"):
                 meanings.setdefault(option.opts[0], {}).setdefault(option.help, []).append(command.name)
     # Each auction has its own tables and unit of energy; replay has its own years; two flags have a released use.
-    apart = {"--buyers", "--offers", "--target", "--from", "--to", "--scarcity-price"}
+    # compare takes several scenarios.
+    apart = {"--scenario", "--buyers", "--offers", "--target", "--from", "--to", "--scarcity-price"}
     assert {flag: uses for flag, uses in meanings.items() if len(uses) > 1 and flag not in apart} == {}
 
 

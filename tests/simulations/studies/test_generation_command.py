@@ -93,7 +93,7 @@ def test_settle_leaves_out_the_years_that_have_no_price(cli, tmp_path):
 
 
 def test_a_curve_that_stops_at_rated_speed_is_noted(cli, tmp_path):
-    wind_file(tmp_path / "wind.csv", "2025", "2016-01-03")
+    wind_file(tmp_path / "wind.csv", "2025", "2026-01-03")
     (tmp_path / "curve.csv").write_text("Velocidad del viento;;Potencia\nm/s;;MW\n4;;0\n12;;2,5\n")
     made = cli("generation", "wind.csv", "--power-curve", "curve.csv", "--json").json
     assert made["years"][0]["capacity_factor"] == pytest.approx(0.5)

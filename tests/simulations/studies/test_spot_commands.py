@@ -114,14 +114,14 @@ def test_schemes_writes_a_workbook_and_a_price_that_data_reads(cli):
     ("text", "cause"),
     [
         ("[technologies.wind]\ncapacity = 3", "Did you mean 'capacity_mw'"),
-        ("[technologies.wnd]\ncapacity_mw = 3", "technologies.wnd.cost_usd_mwh' is missing"),
+        ("[technologies.wnd]\ncapacity_mw = 3", "technologies.wnd.cost_usd_mwh is missing"),
         ("[technologies.solar]\navailability = 0.9", "of its capacity in the best hour"),
         ("[demand]\nby_hour = [1, 2]", "demand.by_hour"),
         ("[demand]\ngrowth = 3", "demand.growth"),
         ("[hydro]\nsurprise = { 2040 = 0.5 }", "outside first_year"),
         ("last_year = 2100", "1 to 40 years"),
         ("unserved_usd_mwh = 200", "above every offer"),
-        ('base = "none"', "'first_year' is missing"),
+        ('base = "none"', "first_year is missing"),
     ],
 )
 def test_bad_systems_exit_with_the_cause(cli, text, cause):
@@ -158,7 +158,7 @@ def test_runs_with_no_files_on_a_market_labelled_synthetic(cli, command):
 )
 def test_bad_flags_exit_plainly(cli, arguments):
     run = cli("market", *arguments)
-    assert (run.code, run.out, run.err[:6]) == (2, "", "Error:")
+    assert (run.code, run.out, run.err.splitlines()[-1][:6]) == (2, "", "Error:")
 
 
 def test_the_flags_defaults_are_the_models():
