@@ -157,6 +157,7 @@ def test_equals_a_plain_loop_and_the_bids_reach_their_targets(terms, life, trans
         assert account(result.bid_for_cover[path, plant], True)[1] == pytest.approx(1.2, abs=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("debt_share", "inflation"), [(0.5, 0.0), (0.0, 0.04)])
 def test_the_shared_parts_equal_pysam(debt_share, inflation):
     # Its loan is not indexed, and it refunds the tax on a loss: so debt or inflation, and a profit every year.

@@ -187,12 +187,10 @@ def section(result: Simulation) -> Section:
                 Column("range", "Range that history allows", "", 0),
             ],
             rows,
-            "History's years are drawn again with replacement, and everything is refitted: the range holds nine in ten "
-            "of those histories. It cannot hold a worse year than any seen: on invented histories, the "
-            "guarantee truly needed was above its range about half the time. A very bad year is the worst of "
-            "one future in twenty. Prices are means over futures; consumers break even if spot averages their "
-            "all-in "
-            "price.",
+            "History's years are drawn again with replacement, and everything is refitted: the range holds nine in "
+            "ten of those histories. It cannot hold a worse year than any seen: on invented histories, the guarantee "
+            "truly needed was above its range more than half the time. A very bad year is the worst of one future in "
+            "twenty. Prices are means over futures; consumers break even if spot averages their all-in price.",
         )
     ]
     if result.drivers:

@@ -170,7 +170,8 @@ def report(result: Comparison) -> Report:
     )
     fields = _field_blocks(result)
     heading = "Each product at the scenario's own bids"
-    opening = [basis, *settings_in_force(scenario)]
+    in_force = settings_in_force(scenario)
+    opening = [basis, *in_force]
     ranked, title = result.ranking, "Which design costs consumers least?" if result.ranking else heading
     costs = [terms_table(ranked.deals[ranked.best.name] if ranked else result.deal)]
     sections = [
@@ -187,10 +188,12 @@ def report(result: Comparison) -> Report:
             [*result.warnings, sources_table(result.deal.portfolio.sources), *costs],
         ),
     ]
+    if ranked:
+        sections[0] = replace(sections[0], blocks=[*sections[0].blocks, *in_force])
     products = [Heading(heading), *opening, generators, consumers, moved, short, *_cere(result), *fields]
     return Report(
         title,
-        [*ranking.summary(ranked), *ranking.real_rounds_table(ranked, result.real_rounds)]
+        [*ranking.summary(ranked), *in_force, *ranking.real_rounds_table(ranked, result.real_rounds)]
         if ranked
         else products,
         sections,
