@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.text import Phrase
 from resources import hours
 from resources.plants import WindPlant
 from resources.published import DATA_FOLDER
@@ -75,7 +76,7 @@ def _turbine(plant: WindPlant) -> Turbine:
     library = {name.upper(): turbine for name, turbine in turbine_library().items()}
     if plant.turbine.upper() not in library:
         close = difflib.get_close_matches(plant.turbine.upper(), library, n=3)
-        hint = f" Did you mean {' or '.join(close)}?" if close else ""
+        hint = Phrase(" Did you mean {names}?", names=", ".join(close)) if close else ""
         raise DataError(
             "Unknown turbine '{turbine}'.{hint} `auction generation --list-turbines` names them all.",
             turbine=plant.turbine,

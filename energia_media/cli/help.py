@@ -2,10 +2,47 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from energia_base.text import Phrase
 from energia_media.cli import output
+
+_COMPOSED: dict[str, Phrase] = {}
+_VALUE_NAMES = (
+    Phrase("ADDRESS"),
+    Phrase("BUS"),
+    Phrase("DATE"),
+    Phrase("DEGREES"),
+    Phrase("DIR"),
+    Phrase("FILE"),
+    Phrase("FILE_OR_DIR"),
+    Phrase("FOLDER"),
+    Phrase("FRACTION"),
+    Phrase("FROM:TO"),
+    Phrase("KEY=VALUE"),
+    Phrase("LINE"),
+    Phrase("MONTHS"),
+    Phrase("MWH_DAY"),
+    Phrase("NAME"),
+    Phrase("NAMES"),
+    Phrase("NETWORK"),
+    Phrase("PRICE"),
+    Phrase("RULE"),
+    Phrase("SECONDS"),
+    Phrase("SHARE"),
+    Phrase("UNIT"),
+    Phrase("WEATHER"),
+    Phrase("YEAR"),
+    Phrase("YEARS"),
+    Phrase("YYYY"),
+    Phrase("ZONE"),
+)
+
+
+def composed(text: Phrase) -> Phrase:
+    """Typer turns help into a plain string, so a help that holds values is remembered here."""
+    return _COMPOSED.setdefault(text, text)
 
 
 def print_help(command: Any, context: Any) -> None:
@@ -22,10 +59,11 @@ def print_help(command: Any, context: Any) -> None:
     usage += [output.said(Phrase("COMMAND"))] if panels else []
     for option in command.params:
         is_flag = option.opts[0].startswith("-")
-        name = Text.assemble((option.opts[0], "cyan"), " ", option.metavar or "") if is_flag else None
-        usage += [] if is_flag else [option.metavar]
+        value = _value_name(option.metavar or "")
+        name = Text.assemble((option.opts[0], "cyan"), " ", value) if is_flag else None
+        usage += [] if is_flag else [value]
         panel = option.rich_help_panel if isinstance(option.rich_help_panel, str) else "Options"
-        panels.setdefault(panel, []).append((name or Text(option.metavar, "cyan"), _described(option)))
+        panels.setdefault(panel, []).append((name or Text(value, "cyan"), _described(option)))
     panels.setdefault("Options", []).append((Text("--help", "cyan"), output.said("Show this help.")))
 
     console = Console(highlight=False, markup=False, emoji=False)
@@ -44,11 +82,19 @@ def print_help(command: Any, context: Any) -> None:
 
 
 def _paragraphs(text: str | None) -> list[str]:
-    return [output.said(" ".join(paragraph.split())) for paragraph in (text or "").split("\n\n")]
+    paragraphs = (" ".join(paragraph.split()) for paragraph in (text or "").split("\n\n"))
+    return [each if each.startswith("auction ") else output.said(each) for each in paragraphs]
+
+
+def _value_name(metavar: str) -> str:
+    """Units and the words that a flag takes stay as they are."""
+    return re.sub(
+        "[A-Z_:=]+", lambda word: output.said(word[0]) if word[0] in _VALUE_NAMES else word[0], metavar
+    )
 
 
 def _described(option: Any) -> str:
-    parts = [option.help or ""]
+    parts = [_COMPOSED.get(option.help) or option.help or ""]
     default = getattr(option.default, "value", option.default)
     if isinstance(option.show_default, str):
         parts.append(Phrase("Default: {value}.", value=option.show_default))

@@ -17,6 +17,7 @@ from energia_base.saving import protect
 from energia_base.settings import Setting, settings_of, table_settings
 from energia_base.text import Phrase
 from energia_media.cli import output
+from energia_media.cli.help import composed
 from resources.files import ReadOptions
 from simulations.scenario.load import load_scenario, with_settings
 from simulations.scenario.notes import scenario_notes
@@ -60,7 +61,10 @@ def _option(own: Setting, flag: str, text: Phrase) -> Any:
     if own.kind:
         metavar, text = "PRICE", Phrase("{help} In USD/MWh, or COP/kWh in a run in pesos.", help=text)
     if len(metavar) > _LONGEST_METAVAR:
-        metavar, text = "", Phrase("{help} One of: {choices}.", help=text, choices=", ".join(own.choices))
+        metavar, text = (
+            "",
+            Phrase("{help} One of: {choices}.", help=composed(text), choices=", ".join(own.choices)),
+        )
     table = settings_of(Scenario).get(own.key.partition(".")[0])
     return typer.Option(
         flag,
@@ -69,7 +73,7 @@ def _option(own: Setting, flag: str, text: Phrase) -> Any:
         else metavar
         or own.unit.upper().replace("°C", "°").replace("°", "DEGREES")
         or {int: "N", float: "X", Path: "FILE"}.get(own.type, "NAME"),
-        help=text,
+        help=composed(text),
         show_default=own.type is not bool and _default(own),
         rich_help_panel=own.panel or (table.label if table and not own.main else None),
     )

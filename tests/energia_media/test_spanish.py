@@ -2,14 +2,19 @@ import ast
 import json
 import re
 import runpy
+from functools import cache
 from pathlib import Path
 from string import Formatter
 
 import openpyxl
 import pytest
 
-from energia_base.language import Language
+from energia_base.language import Language, folded
+from energia_base.settings import settings_of
 from energia_base.text import Phrase
+from energia_media.cli.main import GROUPS, PANELS
+from simulations.scenario.schema import Scenario
+from simulations.scenario.workbook.cells import leaves
 
 ROOT = Path(__file__).resolve().parents[2]
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "catalogue.py"))
@@ -20,6 +25,7 @@ def source():
     return SCRIPT["extract"]()
 
 
+@cache
 def catalogue():
     """Each English form and its Spanish."""
     pairs = ((m.id, m.string) if m.pluralizable else ([m.id], [m.string]) for m in SCRIPT["read"]() if m.id)
@@ -83,16 +89,36 @@ def misses(monkeypatch):
     return missed
 
 
+QUICK = ("--paths", 100, "--workers", 1, "--no-ranges")
+
+
+def slow(words):
+    return pytest.param(words, marks=pytest.mark.slow)
+
+
 @pytest.mark.parametrize(
     "words",
     [
-        "simulate --paths 200 --out r.xlsx --spot-model merit-order --late-months 6",
-        "simulate --paths 20 --out r.html --scenario bajo --product pay-as-contracted --index none",
+        "simulate --paths 200 --scenario hoy --from 2020 --term 3 --late-months 6 --details --out r.xlsx",
+        "replay --scenario subasta-2026 --from 2025 --out r.html",
         "settle {examples}/plant.csv --energy 100 --price 50 --out r.xlsx",
         "clear --bids {examples}/bids.csv --buyers {examples}/buyers.csv --target 2000000 --out r.xlsx",
+        "match --offers {examples}/two-sided/offers.csv --buyers {examples}/two-sided/buyers.csv --target 1000",
+        "sweep --paths 50 --scenario bajo --delta 0 --guarantee 1 --guarantee 2 --out r.xlsx",
         "validate --out r.xlsx",
-        "sweep --paths 50 --scenario bajo --out r.xlsx",
-        "compare --paths 50 --set field.draws=5 --out r.xlsx",
+        "generation {examples}/weather_site.csv --technology wind --out r.xlsx",
+        "data show {examples}/plant.csv --out r.xlsx",
+        "market nodal --flow dc --out r.xlsx",
+        "new r.xlsx --scenario hoy",
+        slow("simulate --paths 200 --out r.xlsx --spot-model merit-order --late-months 6"),
+        slow("simulate --paths 20 --out r.html --scenario bajo --product pay-as-contracted --index none"),
+        slow("compare --paths 200 --term 5 --set field.draws=5 --out r.xlsx"),
+        slow("validate --backtest --out r.xlsx"),
+        slow("complementarity --out r.xlsx"),
+        *(
+            slow(f"market {name} --out r.xlsx")
+            for name in "dispatch impact schemes intraday forecast basis".split()
+        ),
     ],
 )
 def test_nothing_rendered_is_left_in_english(cli, misses, words):
@@ -100,15 +126,43 @@ def test_nothing_rendered_is_left_in_english(cli, misses, words):
     assert run.code == 0, run.err
     assert sorted(misses) == []
     assert max(map(len, run.out.splitlines())) <= 80 and "…" not in run.out
+    for path in Path().glob("r.xlsx"):
+        names = openpyxl.load_workbook(path, read_only=True).sheetnames
+        # A name is cut at 31 characters, and numbered if another sheet has it.
+        assert [name for name in names if name not in catalogue().values()] == []
+
+
+def test_every_help_page_is_in_spanish(cli, misses):
+    commands = [name for names in PANELS.values() for name in names if name not in GROUPS]
+    commands += [
+        path.stem.replace("_", " ") for path in (ROOT / "energia_media/cli/commands").glob("[dm]*_*.py")
+    ]
+    for command in ("", *GROUPS, *commands):
+        page = cli(*command.split(), "--help", "--lang", "es").out
+        assert page.startswith("Uso: ") and not re.search(r"\b(FILE|NAME|PRICE|the)\b", page), command
+    assert sorted(misses) == []
+
+
+def test_a_workbooks_words_tell_choices_and_columns_apart():
+    spanish = Language("es")
+    for group in (own for own in settings_of(Scenario).values() if own.is_group):
+        labels = [(holder.key, folded(spanish.text(own.label)), own.unit) for own, holder in leaves(group)]
+        assert len(set(labels)) == len(labels), group.key
+        for own, _ in leaves(group):
+            assert [own.choice(spanish.text(own.choice_label(c))) for c in own.choices] == list(own.choices)
+
+
+def test_one_word_for_each_thing():
+    spanish = " ".join(catalogue().values()).lower()
+    assert re.findall(r"\b(?:agot|alcanz|bill[oó]n|consumidor)\w*", spanish) == []
 
 
 def test_no_english_cell_slips_past_the_translator(cli):
     def texts(lang):
-        assert cli("simulate", "--paths", 100, "--lang", lang, "--out", f"{lang}.xlsx").code == 0
-        sheets = openpyxl.load_workbook(f"{lang}.xlsx").worksheets
-        kept = [
-            sheet for sheet in sheets if sheet.title not in ("Record", "Registro")
-        ]  # keys of the TOML file
+        words = ("--scenario", "hoy", "--from", 2024, "--term", 2, "--out", f"{lang}.xlsx")
+        assert cli("simulate", *QUICK, *words, "--lang", lang).code == 0
+        sheets = openpyxl.load_workbook(f"{lang}.xlsx", read_only=True).worksheets
+        kept = [sheet for sheet in sheets if sheet.title not in ("Record", "Registro")]  # holds TOML keys
         cells = (cell for sheet in kept for row in sheet.iter_rows() for cell in row)
         return {
             cell.value.strip()
@@ -118,11 +172,11 @@ def test_no_english_cell_slips_past_the_translator(cli):
 
     same_in_both = {english for english, spanish in catalogue().items() if english == spanish}
     shared = {re.sub(r" \([^a-z]*(Wh)?\)$|\*$", "", text) for text in texts("en") & texts("es")}
-    assert shared - same_in_both == {"alto"}
+    assert shared - same_in_both == {"hoy"}
 
 
 def test_terminal_speaks_the_sectors_spanish(cli):
-    words = " ".join(cli("simulate", "--paths", 100, "--lang", "es", "--no-report", "--details").out.split())
+    words = " ".join(cli("simulate", *QUICK, "--lang", "es", "--no-report", "--details").out.split())
     assert "precio de bolsa" in words.lower() and "fiducia" in words.lower() and "7.302.3" in words
-    document = cli("simulate", "--paths", 100, "--lang", "es", "--no-report", "--json").out
+    document = cli("simulate", *QUICK, "--lang", "es", "--no-report", "--json").out
     assert json.loads(document)["history"]["contracts"][5]["name"] == "6 Guajira wind"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from energia_base.text import Phrase
-from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table, ours
+from energia_media.reports.model import Block, Column, Fact, Facts, Section, Table
 from energia_media.reports.views.common import named, sources_table
 from energia_media.reports.views.finance import terms_table
 from energia_media.reports.views.units import Units
@@ -60,7 +60,7 @@ def limits(scenario: Scenario) -> list[Phrase]:
 def evidence(scenario: Scenario) -> list[Table]:
     """The scenario's own sources. A built-in scenario's are in the catalogue; a user's stay as typed."""
     rows = [
-        {"figure": ours(row.figure), "status": named(row.status), "source": ours(row.source) or None}
+        {"figure": row.figure, "status": named(row.status), "source": row.source or None}
         for row in scenario.sources
     ]
     rows += [{"figure": plant.name, "source": plant.source} for plant in scenario.plants if plant.source]

@@ -68,7 +68,7 @@ _CLIMATOLOGY = Phrase(
 def answer(result: Complementarity) -> list[Phrase]:
     """From each technology's longest window against inflows, and from the driest months."""
     parts = []
-    for pair, name in (("inflow-wind", Phrase("wind")), ("inflow-solar", Phrase("sun"))):
+    for pair, name in (("inflow-wind", Phrase("the wind")), ("inflow-solar", Phrase("the sun"))):
         found = [f.plain for f in result.findings if f.pair == pair and f.plain and f.window not in STATES]
         if not found:
             continue
