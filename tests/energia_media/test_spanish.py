@@ -117,7 +117,7 @@ def slow(words):
         slow("complementarity --out r.xlsx"),
         *(
             slow(f"market {name} --out r.xlsx")
-            for name in "dispatch impact schemes intraday forecast basis".split()
+            for name in ["dispatch", "impact", "schemes", "intraday", "forecast", "basis"]
         ),
     ],
 )
