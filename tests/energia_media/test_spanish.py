@@ -13,6 +13,7 @@ from energia_base.language import Language, folded
 from energia_base.settings import settings_of
 from energia_base.text import Phrase
 from energia_media.cli.main import GROUPS, PANELS
+from settlement.finance.colombia import COSTS, LAW
 from simulations.scenario.schema import Scenario
 from simulations.scenario.workbook.cells import leaves
 
@@ -171,8 +172,9 @@ def test_no_english_cell_slips_past_the_translator(cli):
         }
 
     same_in_both = {english for english, spanish in catalogue().items() if english == spanish}
-    shared = {re.sub(r" \([^a-z]*(Wh)?\)$|\*$", "", text) for text in texts("en") & texts("es")}
-    assert shared - same_in_both == {"hoy"}
+    shared = (texts("en") & texts("es")) - {row.source for row in LAW + COSTS}  # citations stay as they are
+    shared = {re.sub(r" \([^a-z]*(k?Wh)?\)$|\*$", "", text) for text in shared}
+    assert shared - same_in_both == set()
 
 
 def test_terminal_speaks_the_sectors_spanish(cli):
