@@ -12,28 +12,30 @@ from energia_base.text import Phrase
 from energia_media.reports.model import Column
 
 _MONTHS = (
-    Phrase("January"),
-    Phrase("February"),
-    Phrase("March"),
-    Phrase("April"),
-    Phrase("May"),
-    Phrase("June"),
-    Phrase("July"),
-    Phrase("August"),
-    Phrase("September"),
-    Phrase("October"),
-    Phrase("November"),
-    Phrase("December"),
+    Phrase("January {year}"),
+    Phrase("February {year}"),
+    Phrase("March {year}"),
+    Phrase("April {year}"),
+    Phrase("May {year}"),
+    Phrase("June {year}"),
+    Phrase("July {year}"),
+    Phrase("August {year}"),
+    Phrase("September {year}"),
+    Phrase("October {year}"),
+    Phrase("November {year}"),
+    Phrase("December {year}"),
 )
 _WORDS = {
     "USD": (Phrase("dollars"), Phrase("million USD"), 1e6),
     "COP": (Phrase("pesos"), Phrase("thousand million COP"), 1e9),
 }
+# In Spanish a unit changes its words after a figure.
+_AMOUNTS = {"USD": Phrase("{figure} million USD"), "COP": Phrase("{figure} thousand million COP")}
 
 
 def month_name(month: str) -> Phrase:
     """ "2025-12" in words."""
-    return Phrase("{month} {year}", month=_MONTHS[int(month[5:7]) - 1], year=month[:4])
+    return Phrase(_MONTHS[int(month[5:7]) - 1], year=month[:4])
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,7 @@ class Units:
 
     def said(self, amount: float) -> Phrase:
         """An amount for a sentence, to two or three digits."""
-        return Phrase(
-            "{figure} {unit}", figure=about(amount / self.scale, 3), unit=_WORDS[self.money.currency][1]
-        )
+        return Phrase(_AMOUNTS[self.money.currency], figure=about(amount / self.scale, 3))
 
     def _dated(self, unit: str) -> Phrase:
         if self.constant and self.money.month:
