@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import io
 import tomllib
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.fingerprint import fingerprint
 from energia_base.saving import check_writable, replacing
 from energia_base.text import Phrase
 from resources import hours
@@ -88,12 +88,12 @@ class Baseline:
 
 
 def load_baseline(folder: Path = BASELINE_FOLDER) -> Baseline:
-    digest = hashlib.sha256()
+    texts: list[str] = []
     tables: dict[str, pd.DataFrame] = {}
     name = MANIFEST
     try:
         text = (folder / name).read_text(encoding="utf-8-sig")
-        digest.update(text.encode())
+        texts.append(text)
         manifest = tomllib.loads(text)
         version = manifest.get("format_version", 1)
         if version > FORMAT_VERSION:
@@ -106,7 +106,7 @@ def load_baseline(folder: Path = BASELINE_FOLDER) -> Baseline:
         for table in ("monthly", *_HOURLY_DECIMALS, *(("daily", "origins") if version > 1 else ())):
             name = f"{table}.csv"
             text = (folder / name).read_text(encoding="utf-8-sig")
-            digest.update(text.encode())
+            texts.append(text)
             tables[table] = _checked(_parse(text, table), table, tables, version)
     except DataError:
         raise
@@ -123,7 +123,7 @@ def load_baseline(folder: Path = BASELINE_FOLDER) -> Baseline:
         wind_scale=wind_scale,
         solar_scale=solar_scale,
         solar_site=(latitude, longitude),
-        fingerprint=digest.hexdigest()[:16],
+        fingerprint=fingerprint(*texts),
         wind_test=wind_test,
     )
 

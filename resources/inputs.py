@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from energia_base.errors import DataError
+from energia_base.fingerprint import fingerprint
 from energia_base.text import Phrase
 from resources import hours
 from resources.baseline import MANIFEST, Baseline, load_baseline
@@ -94,7 +94,7 @@ def load_inputs(
     replaces the baseline's, unless `join` asks to add it: then later years take stand-ins for their weather.
     """
     paths = [Path(folder) for folder in folders]
-    baseline, found, notes, fingerprint = _read(paths, options, progress)
+    baseline, found, notes, digest = _read(paths, options, progress)
     join = join and "spot" in found
     spot = read_spot(found, baseline, options, join, notes)
     priced, whole = hours.months_in(spot.values), hours.whole_years(spot.values)
@@ -156,9 +156,7 @@ def load_inputs(
         sources=sources,
         system_sources=system_sources,
         notes=list(dict.fromkeys(notes)),
-        fingerprint=hashlib.sha256(f"{fingerprint} joined".encode()).hexdigest()[:16]
-        if join
-        else fingerprint,
+        fingerprint=fingerprint(digest, " joined") if join else digest,
         spot_cop_kwh=spot_cop_kwh,
         open_spot_cop_kwh=spot.converted(open_months, monthly["trm_cop_usd"])[0],
         open_zone_output=hours.in_months(record, open_months),
@@ -196,8 +194,7 @@ def _read(
     notes += folder.notes
     for name in ("spot", *SETTLEMENT_COLUMNS, "ipp_colombia", "mc", "demand", "hydro_generation"):
         notes += folder.series[name].notes if name in folder.series else ()
-    fingerprint = hashlib.sha256((baseline.fingerprint + folder.fingerprint).encode()).hexdigest()[:16]
-    return baseline, folder.series, notes, fingerprint
+    return baseline, folder.series, notes, fingerprint(baseline.fingerprint, folder.fingerprint)
 
 
 def _years(

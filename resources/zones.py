@@ -36,7 +36,6 @@ ZONES = (
     Zone(6, "wind", "guajira_wind"),
 )
 STUDY_YEARS = range(2000, 2016)
-RECORD_END = pd.Timestamp("2016-04-01")  # the study's second El Niño window runs to March 2016
 JEPIRACHI_MW = 18.42
 JEPIRACHI_FROM = pd.Timestamp("2004-05-01")  # before this it was being commissioned
 # First and last months. Between them come days of nil output or peaks far under nameplate: outages, not
@@ -123,13 +122,8 @@ def six_zones(solar: pd.Series, guajira: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(output.T, index=solar.index, columns=[zone.number for zone in ZONES], copy=False)
 
 
-def with_capacity_factor(output_per_mw: pd.Series, capacity_factor: float) -> pd.Series:
-    """The same shape, scaled so that its mean, once clipped at nameplate, is `capacity_factor`."""
-    return (output_per_mw * scale_to_capacity_factor(output_per_mw, capacity_factor)).clip(upper=1.0)
-
-
 def scale_to_capacity_factor(output_per_mw: pd.Series, capacity_factor: float) -> float:
-    """The factor that `with_capacity_factor` applies before clipping, to use on other hours of the plant."""
+    """The factor on this output whose mean, once clipped at nameplate, is `capacity_factor`."""
     values = output_per_mw.to_numpy(dtype=float)
     rising = np.sort(values[values > 0])
     most = len(rising) / max(len(values), 1)

@@ -43,7 +43,8 @@ class SortedMonths:
         real = hour < ends[:, None]
         prices = np.where(real, np.maximum(spot.take(hour, mode="clip"), 0.0), 0.0)
         order = np.argsort(prices, axis=1)
-        prices, hour, real = (np.take_along_axis(values, order, axis=1) for values in (prices, hour, real))
+        by_price = np.arange(len(order))[:, None], order
+        prices, hour, real = prices[by_price], hour[by_price], real[by_price]
         weight = weights.take(hour, axis=1, mode="clip") * real
         value_above, weight_above = (
             values[..., ::-1].cumsum(axis=2)[..., ::-1].reshape(len(weights), -1)

@@ -168,7 +168,7 @@ def _choices(deal: Deal, risk: Risk) -> Iterator[Change]:
     if not rules.terms.sells:
         return
     months = max(ceil(risk.total.smallest_guarantee_months or 0), ceil(rules.guarantee_months) + 1)
-    name = Plural("A guarantee of {n} month", "A guarantee of {n} months", n=months)
+    name: Phrase = Plural("A guarantee of {n} month", "A guarantee of {n} months", n=months)
     yield LARGER_GUARANTEE, name, {"contract.guarantee_months": months}
     if stress.commitment_exceeded or any(plant.energy_mwh or plant.lots for plant in deal.plants):
         yield "commitment", Phrase("Commit 10% less energy"), {"stress.commitment": 0.9 * stress.commitment}

@@ -21,7 +21,9 @@ class Change:
 
     @classmethod
     def of(cls, premium: Spread | None, factor: float) -> Change | None:
-        return premium and cls(*(factor * getattr(premium, name) for name in ("p5", "p50", "p95")))
+        if premium is None:
+            return None
+        return cls(*(factor * getattr(premium, name) for name in ("p5", "p50", "p95")))
 
 
 @dataclass(frozen=True)

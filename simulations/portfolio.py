@@ -17,11 +17,10 @@ from resources import hours
 from resources.files import ReadOptions
 from resources.inputs import Inputs, load_inputs
 from resources.provenance import Source, weather_notes
-from resources.zones import ZONES, scale_to_capacity_factor
+from resources.zones import STUDY_YEARS, ZONES, scale_to_capacity_factor
 from simulations.own_series import own_index, own_output_mwh
 from simulations.scenario.schema import Plant, Scenario
 
-STUDY_YEARS = list(range(2000, 2016))
 _GROUP_OF = {zone.number: zone.group for zone in ZONES}
 
 
@@ -113,7 +112,7 @@ def build_portfolio(
             digest.append(np.ascontiguousarray(output).tobytes() + str(output.index[0]).encode())
     years = _default_years(scenario, inputs, [year for year in wanted if year in recorded])
     if not years:
-        spans = {name: hours.count_by_year(output.index) for name, output in outputs.items()}
+        spans = {name: list(hours.count_by_year(output.index)) for name, output in outputs.items()}
         spans |= {plant.name: zone_years for plant in plants if plant.zone}
         raise InputError(
             "No whole year has both prices ({years}) and every plant's generation ({spans}). Add data for "

@@ -133,7 +133,8 @@ class Exchange:
         with_cere: bool = True,
     ) -> Prices:
         """Prices for the settled `months`. The reliability charge is set in dollars, and follows the US PPI."""
-        factor, cxc = np.ones(len(months)), np.zeros(len(months))
+        factor: Array = np.ones(len(months))
+        cxc: Array = np.zeros(len(months))
         if index := self.contract_index(contract, own_index):
             factor = self._to_date(index, months) / index.on(self.month)
         if contract.currency != self.money.currency:

@@ -12,14 +12,16 @@ import pandas as pd
 from energia_base.errors import InputError
 from resources.inputs import Inputs, load_inputs
 from resources.published import published
+from resources.zones import STUDY_YEARS
 from settlement import YearClose, close_year
 from settlement.close import pool
 from settlement.rules import Array
-from simulations.awards import Deal, award
-from simulations.portfolio import STUDY_YEARS, build_portfolio
+from simulations.awards import award
+from simulations.deal import Deal
+from simulations.portfolio import build_portfolio
 from simulations.scenario.load import load_scenario
+from simulations.scenario.schema import STUDY_SCENARIOS
 
-STUDY_SCENARIOS = ("alto", "medio", "bajo")
 SLIP_YEARS = (2000, 2004, 2008, 2012)
 SLIP_ZONE = 6
 TOLERANCE = 0.10
@@ -115,7 +117,7 @@ def _as_the_study(name: str, inputs: Inputs) -> tuple[Deal, YearClose]:
         )
     scenario = load_scenario(name, {"auction.delta_usd_mwh": 0, "history.last_year": STUDY_YEARS[-1]})
     deal = award(scenario, build_portfolio(scenario, inputs))
-    if deal.portfolio.years != STUDY_YEARS:
+    if deal.portfolio.years != list(STUDY_YEARS):
         raise InputError(
             "The published figures are totals for 2000-2015, and the data do not cover them all."
         )
@@ -124,7 +126,7 @@ def _as_the_study(name: str, inputs: Inputs) -> tuple[Deal, YearClose]:
 
 def _guarantee(close: YearClose) -> Array:
     """(year, contract): the study's two months."""
-    return close.guarantee_usd(2.0)[0]
+    return close.guarantee(2.0)[0]
 
 
 def _yearly(close: YearClose, deal: Deal) -> Yearly:
@@ -132,8 +134,8 @@ def _yearly(close: YearClose, deal: Deal) -> Yearly:
     figures: Yearly = {}
     zones = [str(plant.zone) for plant in deal.plants]
     for names, view in ((zones, close), (["pooled"], pool(close, deal.energy_mwh))):
-        balance, guarantee, case = view.spot_balance_usd[0], _guarantee(view), view.case[0]
-        payment = (view.payment_usd + view.cxc_usd)[0]
+        balance, guarantee, case = view.spot_balance[0], _guarantee(view), view.case[0]
+        payment = (view.payment + view.cxc)[0]
         ingresos, egresos = balance * (case == 1), -balance * (case == 4)
         # Section 5.1.3: a guarantee is topped up in the following year, so the last year's loss is no outlay.
         refill = np.diff(guarantee, axis=0) + np.clip(-balance, 0, guarantee)[:-1]
@@ -143,7 +145,7 @@ def _yearly(close: YearClose, deal: Deal) -> Yearly:
         net[0] += guarantee[0]
         items = {
             "payment": payment,
-            "demand_trust": view.demand_trust_change_usd(0.0)[0],
+            "demand_trust": view.demand_trust_change(0.0)[0],
             "ingresos": ingresos,
             "egresos": egresos,
             "ingresos_less_egresos": ingresos - egresos,
@@ -171,17 +173,17 @@ def _slipped(close: YearClose, deal: Deal) -> YearClose:
     """Every year closed with the slip. Years close apart, so any set of them can be picked from this."""
     place = [plant.zone for plant in deal.plants].index(SLIP_ZONE)
     starts = deal.times.searchsorted([pd.Timestamp(year, 1, 1) for year in STUDY_YEARS[1:]])
-    mean_spot = np.array([year.mean() for year in np.split(deal.spot_usd_mwh, starts)])
-    balance = close.spot_balance_usd.copy()
+    mean_spot = np.array([year.mean() for year in np.split(deal.spot, starts)])
+    balance = close.spot_balance.copy()
     balance[0, :, place] += deal.energy_mwh[place] * mean_spot
     return close_year(
         close.generation_mwh,
         balance,
         deal.energy_mwh,
-        np.array([contract.price_usd_mwh for contract in deal.contracts]),
+        np.array([contract.price for contract in deal.contracts]),
         deal.rules,
         price_factor=close.price_factor,
-        cxc_usd=close.cxc_usd,
+        cxc_usd=close.cxc,
     )
 
 
@@ -212,7 +214,7 @@ def _refills(close: YearClose, deal: Deal, study: dict[tuple[str, str], float]) 
     The study's side takes only its published totals, our index, and whether the last year was short.
     """
     guarantees, rows = _guarantee(close), []
-    losses = -close.spot_balance_usd[0] * (close.case[0] == 4)
+    losses = -close.spot_balance[0] * (close.case[0] == 4)
     for place, plant in enumerate(deal.plants):
         zone, guarantee, loss = str(plant.zone), guarantees[:, place], losses[:, place]
         payment, gains, lost, outlay, balance = (

@@ -9,10 +9,10 @@ from typing import Any
 from energia_media.reports import files
 from energia_media.reports.model import Report
 from energia_media.reports.views.simulation import report
+from resources.zones import STUDY_YEARS
 from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.workers import Compute
 from simulations.neighbours import built_in_name, neighbours
-from simulations.portfolio import STUDY_YEARS
 from simulations.scenario.load import load_scenario
 from simulations.simulation import Simulation
 from simulations.studies.complementarity import analyse
@@ -54,7 +54,7 @@ def _validation(result: Simulation) -> Validation | None:
         "monte_carlo": True,
         "finance": True,
     }
-    if deal.portfolio.years != STUDY_YEARS:
+    if deal.portfolio.years != list(STUDY_YEARS):
         return validate(None, [name])
     if deal.scenario.model_dump(exclude=free) == load_scenario(name).model_dump(exclude=free):  # type: ignore[arg-type]
         return validate_settled({name: (deal, result.history.close)})

@@ -209,7 +209,7 @@ def read_timeline(body: Body, layout: Layout, valued: Sequence[int]) -> Timeline
     if layout.wide:
         return Timeline(days * DAY, "hour")
     # Excel's times drift: 02:59:59.99 is 03:00.
-    seconds = (seconds + 30) // 60 * 60 if hour_column is not None else _whole_minutes(days, seconds, stamps)
+    seconds = (seconds + 30) // 60 * 60 if hour_column is not None else _whole_minutes(days, seconds)
     if hour_column is None and not (has_time and (seconds.any() or len(np.unique(days)) == 1)):
         return _with_ranges(body, layout, Timeline(days * DAY, _step_of_days(days, stamps.is_month)))
     seconds = _closing_midnights(days, seconds)
@@ -236,7 +236,7 @@ def _closing_midnights(days: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     return np.where(midnight, DAY, seconds) if is_closing else seconds
 
 
-def _whole_minutes(days: np.ndarray, seconds: np.ndarray, stamps: Stamps) -> np.ndarray:
+def _whole_minutes(days: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     rounded = (seconds + 30) // 60 * 60
     next_day = (rounded == DAY) & (seconds != DAY)
     days += next_day

@@ -63,7 +63,7 @@ def account_of(project: Project, path: int, contract: int, name: str) -> Account
             lines["other_income"][income.fixed.shape[1] + 1 :] = project.later_income[path, :, contract]
         revenue = lines["payment"] + np.minimum(lines["ceiling"], lines["withheld"]) + lines["other_income"]
         mine = books.only(np.array([contract * books.other.shape[2] + path]))
-        years = [(0.0, 0.0, 0.0, terms.deduction_share * capex)]
+        years: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, terms.deduction_share * capex)]
         years += [tuple(v.item() for v in (profit, *taxed)) for profit, taxed in mine.years(np.ones(1))]
         profit, tax, losses, left = np.array(years).T
         count = len(years)
@@ -93,5 +93,5 @@ def account_of(project: Project, path: int, contract: int, name: str) -> Account
         figures | {"transfers_rate": transfers_rate},
         shared,
         case(project.income, project.books),
-        project.contracted_income and case(project.contracted_income, project.lenders_books),
+        case(project.contracted_income, project.lenders_books) if project.contracted_income else None,
     )

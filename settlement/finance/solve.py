@@ -23,7 +23,8 @@ def ratio_that_meets(gap_of: GapOf, gap_at_one: Array, guess: Array, tolerance: 
     """
     gap, gap0 = gap_of(None), gap_at_one.ravel()
     result, active = np.empty(gap0.size), np.arange(gap0.size)
-    x0, x1 = np.ones_like(result), np.clip(np.nan_to_num(guess.ravel(), nan=1.0), 0.0, _MAX_RATIO)
+    x0: Array = np.ones_like(result)
+    x1: Array = np.clip(np.nan_to_num(guess.ravel(), nan=1.0), 0.0, _MAX_RATIO)
     gap1, low, high = gap(x1), np.full_like(result, -np.inf), np.where((gap0 > 0) & (x1 < 1), 1.0, np.inf)
     for _ in range(_MAX_STEPS):
         met = (np.abs(gap1) <= tolerance) | ((x1 == 0) & (gap1 > 0))

@@ -27,6 +27,7 @@ class MeanEnergy(Product):
     rank = 1
     fixed_share = 1.0
     rulebooks = ("study", "proposal")
+    rulebooks_with_separate_funds = ("study",)
 
     def paid_to_date_mwh(self, generated_mwh: Array, delivered_mwh: Array) -> Array:
         """Annex 8.1.3: the lesser of the two, so a later surplus makes up an earlier shortfall."""

@@ -58,10 +58,10 @@ class Product:
     rank: ClassVar[int] = 100  # its place in lists
     output_share: ClassVar[float] = 0.0
     fixed_share: ClassVar[float] = 0.0
-    by_hour_block: ClassVar[bool] = (
-        False  # the fixed energy follows the contract's hours; otherwise it is flat
-    )
+    by_hour_block: ClassVar[bool] = False  # the fixed energy follows the contract's hours, and is not flat
     rulebooks: ClassVar[tuple[str, ...]] = ()  # given where the trusts share the spot balance
+    # Those of them whose own text gives each contract's year a trust of its own.
+    rulebooks_with_separate_funds: ClassVar[tuple[str, ...]] = ()
 
     @property
     def sells(self) -> bool:

@@ -15,7 +15,6 @@ from settlement.rules import Array
 from simulations.deal import Deal
 from simulations.designs import trials
 from simulations.designs.trials import (
-    MAX_GUARANTEE_MONTHS,
     MAX_ROUNDS,
     Bidders,
     Bids,
@@ -29,6 +28,7 @@ from simulations.monte_carlo.paths import BLOCK_PATHS
 from simulations.monte_carlo.run import Progress
 from simulations.monte_carlo.workers import Pool
 from simulations.monte_carlo.world import World
+from simulations.scenario.tables.contract import MAX_GUARANTEE_MONTHS
 
 BID_PATHS = 2000
 _MOST_HISTORIES = 40  # each settles every design

@@ -24,9 +24,9 @@ from simulations.monte_carlo.risk import SIZING_CONFIDENCE
 from simulations.monte_carlo.settled import Settled, Trades, trades_of
 from simulations.monte_carlo.terms import Terms, terms_of
 from simulations.monte_carlo.world import World
+from simulations.scenario.tables.contract import MAX_GUARANTEE_MONTHS
 
 LEAST_BID = 1.0  # a guarantee is so many months of a contract's value, which therefore cannot be nil
-MAX_GUARANTEE_MONTHS = 1200
 MAX_ROUNDS = 6
 BID_PRECISION = 0.003  # bids that move less have settled, and prices that differ by less are equal
 _BID_TOLERANCE = 2e-4  # of the investment, or of the debt cover

@@ -68,13 +68,13 @@ class Fitted:
         """The world of a history made of these of its years, by position. Each keeps its own date."""
         settings = self.scenario.monte_carlo
         rows = (12 * years[:, None] + np.arange(12)).ravel()
-        level, line, run_months = Level(1.0, 0.0, 0.0), np.ones(len(self.time)), None
+        level, run_months = Level(1.0, 0.0, 0.0), None
+        line: Array = np.ones(len(self.time))
         if settings.sampling == "runs":
             fitted = Line.fitted(self.time[rows], self.price[rows], self.time[-1])
             if len(set(years)) == 1 < len(self.time) // 12:
-                fitted = replace(
-                    fitted, slope=0.0
-                )  # one year's slope is its seasons, and must not reach others
+                # One year's slope is its seasons, and must not reach others.
+                fitted = replace(fitted, slope=0.0)
             line, run_months = fitted.at(self.time), settings.run_months
             level = outlook.MODELS[settings.outlook].level(fitted)
             level = replace(level, model=settings.outlook, persistence=settings.level_persistence)
@@ -121,8 +121,9 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
     starts, days = period_starts(deal.times, "M"), months.days_in_month.to_numpy(dtype=float)
     deflator = deal.exchange.deflator(months)
     by_hour = np.repeat(deflator, 24 * days.astype(int))
-    spot = deal.spot / by_hour
-    price, line = np.add.reduceat(spot, starts) / (24 * days), np.ones(len(months))
+    spot: Array = deal.spot / by_hour
+    price = np.add.reduceat(spot, starts) / (24 * days)
+    line: Array = np.ones(len(months))
     if settings.sampling == "runs":
         if (price <= 0).any():
             raise InputError(

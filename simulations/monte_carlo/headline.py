@@ -8,6 +8,7 @@ from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from settlement.rules import Array
 from simulations.deal import Deal
@@ -24,7 +25,7 @@ class ByPath(NamedTuple):
     spot: Array
     net_price: Array
     dearest_year: Array
-    extra_charge: Array  # whether there was one
+    extra_charge: NDArray[Any]  # whether there was one
     over_contracts: Array
     income: Array  # a year, per MWh committed
     poorest_year: Array
@@ -79,7 +80,7 @@ class Question:
             spot=spot.mean(axis=1),
             net_price=(spot + settled.net_cost(self.delta, self.months) / load_mwh).mean(axis=1),
             dearest_year=price.max(axis=1),
-            extra_charge=bills.fund.extra_charge.any(axis=1),
+            extra_charge=np.asarray(bills.fund.extra_charge.any(axis=1)),
             over_contracts=settled.over_contracts(self.delta).mean(axis=1),
             income=income.mean(axis=1),
             poorest_year=income.min(axis=1),

@@ -95,11 +95,12 @@ def test_days_keep_their_own_means_and_the_months_mean_day():
     ("capacity_factor", "expected"), [(0.1, [0, 0.04, 0.12, 0.24]), (0.5, [0, 0.25, 0.75, 1])]
 )
 def test_a_capacity_factor_holds_after_clipping(capacity_factor, expected):
-    scaled = zones.with_capacity_factor(pd.Series([0, 0.1, 0.3, 0.6]), capacity_factor)
+    output = pd.Series([0, 0.1, 0.3, 0.6])
+    scaled = (output * zones.scale_to_capacity_factor(output, capacity_factor)).clip(upper=1)
     np.testing.assert_allclose(scaled, expected)
 
 
 @pytest.mark.parametrize("capacity_factor", [0, 0.76, float("nan")])
 def test_a_capacity_factor_out_of_reach_is_refused(capacity_factor):
     with pytest.raises(InputError, match=r"at most 0\.750"):
-        zones.with_capacity_factor(pd.Series([0, 0.1, 0.3, 0.6]), capacity_factor)
+        zones.scale_to_capacity_factor(pd.Series([0, 0.1, 0.3, 0.6]), capacity_factor)

@@ -114,7 +114,7 @@ def _who_carries_the_risk(result: Simulation) -> Phrase:
 
     def moved(share: float, name: str) -> Phrase:
         spread = result.ranges.get(name)
-        in_points = spread and spread._make(100 * each for each in spread)
+        in_points = spread._replace(low=100 * spread.low, high=100 * spread.high) if spread else None
         return (
             odds(0)
             if share < 0.005
@@ -326,7 +326,7 @@ def extra_charges(result: Simulation) -> list[Phrase]:
     """The study's annex gives each contract's year its own trust, so its rulebook is shown both ways."""
     rules, own = result.deal.rules, result.risk.extra_charge.in_term
     other = result.drivers and result.drivers.by_key(OTHER_FUND)
-    if other and rules.rulebook == "study":
+    if other and rules.rulebook in rules.terms.rulebooks_with_separate_funds:
         shared, separate = (own, other.extra_charge_in_term)[:: 1 if rules.fund == "shared" else -1]
         return [
             Phrase(

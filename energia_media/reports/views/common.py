@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from energia_base.settings import FRACTION, table_settings
@@ -46,18 +46,6 @@ def named(key: str) -> str:
     return PRODUCTS[key].label if key in PRODUCTS else _NAMES.get(key, key)
 
 
-def millions(key: str, label: str, decimals: int = 1) -> Column:
-    return Column(key, label, "million USD", decimals, 1e6)
-
-
-def usd(key: str, label: str) -> Column:
-    return Column(key, label, "USD", 0)
-
-
-def price(key: str, label: str, decimals: int = 2) -> Column:
-    return Column(key, label, "USD/MWh", decimals)
-
-
 def mwh(key: str, label: str) -> Column:
     return Column(key, label, "MWh", 0)
 
@@ -68,10 +56,6 @@ def gwh(key: str, label: str, decimals: int = 1) -> Column:
 
 def percent(key: str, label: str, decimals: int = 1) -> Column:
     return Column(key, label, "%", decimals)
-
-
-def in_millions(values: Iterable[Any]) -> list[float | None]:
-    return [None if value is None else value / 1e6 for value in values]
 
 
 def chance(probability: float) -> str:

@@ -89,7 +89,8 @@ def answer(result: Replay) -> list[Phrase]:
 
 def _sellers(result: Replay) -> pd.DataFrame:
     """A row per seller over the closed years, and their total."""
-    key, columns = result.deal.money.key, {}
+    key = result.deal.money.key
+    columns: dict[str, pd.Series] = {}
     for prefix, statement in (("", result.statement), ("unbuilt_", result.unbuilt)):
         sums = (
             statement.annual[~statement.annual["open"]].groupby("contract", sort=False).sum(numeric_only=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Column, Heading, Report, Section, Table
-from energia_media.reports.views.common import in_millions, millions, percent
+from energia_media.reports.views.common import percent
 from simulations.validation import TOLERANCE_BY_CONSTRUCTION, VERDICTS, Validation
 
 _WORDS = {
@@ -108,15 +108,15 @@ def section(result: Validation) -> Section:
 
 
 def _compared() -> list[Column]:
-    return [millions("published_usd", "Published", 2), millions("ours_usd", "Ours", 2), percent("gap", "Gap")]
+    return [_millions("published_usd", "Published"), _millions("ours_usd", "Ours"), percent("gap", "Gap")]
 
 
 def _leap_years(result: Validation) -> list[Block]:
     test = result.leap_years
-    slip = [millions("with_slip_usd", "With the slip", 2), percent("gap_with_slip", "Gap with it")]
+    slip = [_millions("with_slip_usd", "With the slip"), percent("gap_with_slip", "Gap with it")]
     rows = _rows(test.figures)
     series = {
-        name: in_millions(test.figures[key])
+        name: (test.figures[key] / 1e6).tolist()
         for name, key in (
             (Phrase("Published"), "published_usd"),
             (Phrase("Ours"), "ours_usd"),
@@ -175,10 +175,10 @@ def _refills(result: Validation) -> list[Block]:
     no_sign = [Phrase("No zone's figures show it here.")]
     columns = [
         _ZONE,
-        millions("published_losses_usd", "Published losses", 2),
-        millions("unrefilled_usd", "Never refilled", 2),
-        millions("our_last_year_usd", "Our loss in 2015", 2),
-        millions("our_uncovered_usd", "Ours, uncovered", 2),
+        _millions("published_losses_usd", "Published losses"),
+        _millions("unrefilled_usd", "Never refilled"),
+        _millions("our_last_year_usd", "Our loss in 2015"),
+        _millions("our_uncovered_usd", "Ours, uncovered"),
         Column("reading", "Reading"),
     ]
     note = Phrase(
@@ -203,3 +203,7 @@ def _refills(result: Validation) -> list[Block]:
 
 def _rows(frame: Any) -> list[dict[str, Any]]:
     return [{key: _WORDS.get(value, value) for key, value in row.items()} for row in frame.to_dict("records")]
+
+
+def _millions(key: str, label: str) -> Column:
+    return Column(key, label, "million USD", 2, 1e6)

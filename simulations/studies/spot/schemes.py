@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
+from energia_base.fingerprint import fingerprint
 from energia_base.text import Phrase, joined
 from market.schemes import (
     SCENARIOS,
@@ -68,7 +68,7 @@ class SchemeStudy:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(self.system.model_dump_json().encode()).hexdigest()[:16]
+        return fingerprint(self.system.model_dump_json())
 
     def document(self) -> dict[str, Any]:
         return {
