@@ -13,6 +13,7 @@ from energia_base.language import Language, folded
 from energia_base.settings import settings_of
 from energia_base.text import Phrase
 from energia_media.cli.main import GROUPS, PANELS
+from energia_media.reports.views.common import assignments
 from settlement.finance.colombia import COSTS, LAW
 from simulations.scenario.schema import Scenario
 from simulations.scenario.workbook.cells import leaves
@@ -151,6 +152,11 @@ def test_a_workbooks_words_tell_choices_and_columns_apart():
         assert len(set(labels)) == len(labels), group.key
         for own, _ in leaves(group):
             assert [own.choice(spanish.text(own.choice_label(c))) for c in own.choices] == list(own.choices)
+
+
+def test_settings_in_force_are_told_in_spanish():
+    told = assignments({"contract.spread": "months", "stress.never_built": ("wind",), "guarantee_months": 2})
+    assert Language("es").text(told) == "Reparto = meses; No construidas = eólica; Garantía (meses) = 2"
 
 
 def test_one_word_for_each_thing():

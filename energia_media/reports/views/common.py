@@ -90,12 +90,13 @@ def assignments(settings: Mapping[str, Any]) -> str:
     declared = table_settings(Scenario)
 
     def said(key: str, value: Any) -> Phrase:
-        own = declared.get(key)
+        # A sweep names delta and the guarantee without their tables.
+        own = declared.get(key) or declared.get(f"contract.{key}") or declared.get(f"auction.{key}")
         label, unit = (own.label, own.unit) if own else (key, "")
         if isinstance(value, bool):
             value = Phrase("yes") if value else Phrase("no")
         elif isinstance(value, tuple):
-            value = joined(value, " / ")
+            value = joined([named(item) if item in ("solar", "wind") else item for item in value], " / ")
         elif isinstance(value, int | float):
             value = (
                 Phrase("{value:,.10g}%", value=100 * value)
@@ -103,7 +104,7 @@ def assignments(settings: Mapping[str, Any]) -> str:
                 else Phrase("{value:,.10g}", value=value)
             )
         elif own and own.choices:
-            value = named(value)
+            value = own.choice_label(value) if value in own.choices else value
         if unit and unit != FRACTION:
             label = Phrase("{title} ({unit})", title=label, unit=Phrase(unit))
         return Phrase("{key} = {value}", key=label, value=value)
