@@ -64,6 +64,7 @@ class Money:
 
 
 DOLLARS = Money()
+PRICE_KEYS = {currency: Money(currency).key("price", Kind.PRICE) for currency in CURRENCIES}
 Price = Annotated[float, Kind.PRICE]
 Amount = Annotated[float, Kind.AMOUNT]
 

@@ -8,10 +8,10 @@ BLOCK_DAYS = 7
 REPLICATES = 200
 
 
-def block_counts(days: int, seed: int, replicates: int = REPLICATES) -> np.ndarray:
+def block_counts(days: int, seed: int) -> np.ndarray:
     """How often each replicate holds each day, `(replicate, day)`. Blocks wrap round the end."""
-    starts = np.random.default_rng(seed).integers(days, size=(replicates, -(-days // BLOCK_DAYS)))
-    drawn = ((starts[..., None] + np.arange(BLOCK_DAYS)) % days).reshape(replicates, -1)[:, :days]
+    starts = np.random.default_rng(seed).integers(days, size=(REPLICATES, -(-days // BLOCK_DAYS)))
+    drawn = ((starts[..., None] + np.arange(BLOCK_DAYS)) % days).reshape(REPLICATES, -1)[:, :days]
     return np.array([np.bincount(row, minlength=days) for row in drawn], dtype=float)
 
 

@@ -35,11 +35,11 @@ def delivery_hours(text: str) -> tuple[int, ...]:
     return tuple(sorted(hours))
 
 
-def contract_of(name: str, lots: Iterable[Lot], firm_mw: float = 0.0) -> Contract:
+def contract_of(name: str, lots: Iterable[Lot]) -> Contract:
     lots = tuple(lots)
     energy_mwh = sum(lot.energy_mwh for lot in lots)
     price = sum(lot.price * lot.energy_mwh for lot in lots) / energy_mwh if energy_mwh else 0.0
-    return Contract(name, energy_mwh, price, firm_mw, lots)
+    return Contract(name, energy_mwh, price, lots=lots)
 
 
 def block_starts(contracts: Iterable[Contract], starts: Iterable[int]) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ import pandas as pd
 from auction import Auctions, Bid, Contract, DemandStep, SaleRules, clear_auctions
 from auction.bids import Lot
 from energia_base.errors import InputError
-from energia_base.money import CURRENCIES, Kind, Money
+from energia_base.money import CURRENCIES, PRICE_KEYS, Kind, Money
 from energia_base.settings import Settings, settings_of
 from energia_base.text import Phrase, joined
 from settlement.indexation import INDEX_MONTH
@@ -100,14 +100,13 @@ def _opening_cere(portfolio: Portfolio, exchange: Exchange) -> float:
 
 
 def _checked(plant: Plant, exchange: Exchange) -> list[Phrase]:
-    keys = {currency: Money(currency).key("price", Kind.PRICE) for currency in CURRENCIES}
     notes = []
     for priced in (plant, *plant.lots):
-        for currency, key in keys.items():
+        for currency, key in PRICE_KEYS.items():
             if (price := getattr(priced, key)) is not None:
                 what = Phrase("{plant}: {key}", plant=plant.name, key=key)
                 aged = _inflation_since(plant.price_month, exchange) if currency == "COP" else 1.0
-                other = " / ".join(each for each in keys.values() if each != key)
+                other = " / ".join(each for each in PRICE_KEYS.values() if each != key)
                 notes += check_currency(price, currency, exchange.money, what, other, aged)
     return notes
 

@@ -42,11 +42,6 @@ class Correlation:
         return self.low <= 0 <= self.high
 
 
-def correlate(x: np.ndarray, y: np.ndarray, steps: np.ndarray | None = None) -> Correlation:
-    """Correlate two series. `steps` numbers their points in time, where some are left out."""
-    return _correlate(np.asarray(x, dtype=float), np.asarray(y, dtype=float), steps)
-
-
 class Pair:
     """Two series over the times that they share, ready to be correlated in any window.
 
@@ -82,14 +77,14 @@ class Pair:
         # A cycle that repeats is not chance: over several years, only departures from it persist.
         repeats = self._anomalies is not None and len(set(self._years[window].tolist())) >= _FEWEST_CYCLES
         memory = self._anomalies[:, window] if self._anomalies is not None and repeats else None
-        return _correlate(x, y, steps, memory=memory)
+        return correlate(x, y, steps, memory=memory)
 
     def adjusted(self, window: np.ndarray) -> Correlation:
         """The same with season and trend removed."""
         if self._anomalies is None:
             raise NoCorrelation(Phrase("removing season and trend takes three years of data"))
         x, y = self._anomalies[:, window]
-        return _correlate(x, y, self._steps[window], kept=1 - self._fitted_share)
+        return correlate(x, y, self._steps[window], kept=1 - self._fitted_share)
 
 
 def anomalies(values: np.ndarray, steps: np.ndarray, season: np.ndarray) -> np.ndarray:
@@ -103,13 +98,15 @@ def anomalies(values: np.ndarray, steps: np.ndarray, season: np.ndarray) -> np.n
     return rest if np.abs(rest).max() > 1e-9 * np.abs(values).max() else np.zeros_like(rest)
 
 
-def _correlate(
+def correlate(
     x: np.ndarray,
     y: np.ndarray,
-    steps: np.ndarray | None,
+    steps: np.ndarray | None = None,
     memory: np.ndarray | None = None,
     kept: float = 1.0,
 ) -> Correlation:
+    """Correlate two series. `steps` numbers their points in time, where some are left out."""
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     n = len(x)
     if len(y) != n or not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise NoCorrelation(Phrase("the series differ in length or have missing values"))

@@ -152,14 +152,14 @@ def _assign(body: Body, fields: Sequence[Field]) -> Columns:
     return columns
 
 
-def convert(body: Body, column: int, name: str, *, hourly: bool = False) -> np.ndarray:
-    """A column's numbers in the unit that ends `name`. In an `hourly` table, MW are MWh."""
+def convert(body: Body, column: int, name: str) -> np.ndarray:
+    """A column's numbers in the unit that ends `name`."""
     values, stated = body.numbers(column)
     wanted = header(name).unit
     if wanted is None:
         is_percent = stated and stated.label == "%" and not body.headers[column].unit
         return values / 100 if is_percent else values
-    unit = settle_unit(body, column, name, stated, hourly)
+    unit = settle_unit(body, column, name, stated, hourly=False)
     return values if unit == wanted else unit.to_base(values) / wanted.factor
 
 

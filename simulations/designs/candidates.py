@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product as combinations
 from typing import Any
 
-from energia_base.money import CURRENCIES, Kind, Money
+from energia_base.money import PRICE_KEYS
 from energia_base.text import Phrase, Plural, joined
 from settlement.finance.colombia import in_force
 from settlement.lots import PRESETS, delivery_hours
@@ -138,11 +138,11 @@ def with_bids(scenario: Scenario, plants: Sequence[Plant], prices: Sequence[floa
 
     They are written in the currency that `own` bids in, since that decides its years and its dollars' date.
     """
-    keys = {currency: Money(currency).key("price", Kind.PRICE) for currency in CURRENCIES}
     currency = "COP" if any(plant.in_pesos for plant in own.scenario.plants) else "USD"
 
     def priced(plant: Plant, price: float) -> Plant:
-        bid = dict.fromkeys(keys.values()) | {keys[currency]: round(price / own.exchange.factor(currency), 4)}
+        bid = dict.fromkeys(PRICE_KEYS.values())
+        bid[PRICE_KEYS[currency]] = round(price / own.exchange.factor(currency), 4)
         lots = tuple(lot.model_copy(update=bid) for lot in plant.lots)
         return plant.model_copy(update=({"lots": lots} if lots else bid) | {"price_month": None})
 

@@ -30,9 +30,8 @@ from simulations.monte_carlo.world import World
 
 Progress = Callable[[int, int], None]
 
-MAX_CONTRACT_YEARS = (
-    150_000_000  # paths x years x (contracts + 1), which keeps a run's temporary files near 1.5 GB
-)
+# Paths x years x (contracts + 1). It keeps a run's temporary files near 1.5 GB.
+MAX_CONTRACT_YEARS = 150_000_000
 _BLOCKS_A_TASK = 5
 _PATH_GROUPS_IN_MEMORY = 4_000_000
 _PATH_GROUPS_WORTH_PROCESSES = 300_000  # a few seconds of work: less is done before processes start

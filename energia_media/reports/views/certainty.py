@@ -73,9 +73,9 @@ def _shortfall(result: Simulation) -> Chart:
     sizes = [result.risk.total.smallest_guarantee_months or 0.0, 1.5 * own, 3.0]
     sizes += [spread.smallest_guarantee_months.high] if spread else []
     months = np.linspace(0, np.ceil(1.1 * max(filter(isfinite, sizes))), 49).tolist()
-    band = spread and Band(
-        Phrase("Range that history allows"), *zip(*map(spread.exhausted_at, months), strict=True)
-    )
+    band = None
+    if spread:
+        band = Band(Phrase("Range that history allows"), *zip(*map(spread.exhausted_at, months), strict=True))
     return Chart(
         "The chance that a guarantee is exceeded, by its size",
         "xy",
