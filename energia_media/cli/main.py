@@ -29,7 +29,16 @@ HELP = (
     "Start with the main job, which needs no files and leaves an Excel report:",
     "auction simulate --scenario alto --delta 1 --guarantee 2",
 )
-OUTPUT_FLAGS = ("--out", "--hourly", "--table", "--path-months", "--to", "--save-best", "new")
+OUTPUT_FLAGS = (
+    "--out",
+    "--hourly",
+    "--table",
+    "--path-months",
+    "--path-finance",
+    "--to",
+    "--save-best",
+    "new",
+)
 PANELS = {
     "Start here": ["simulate", "app", "replay", "new"],
     "Decide between designs": ["sweep", "compare", "complementarity", "validate"],

@@ -1,5 +1,7 @@
 """A scenario's finance settings, through to its paths."""
 
+from pathlib import Path
+
 import numpy_financial as npf
 import openpyxl
 import pytest
@@ -81,6 +83,9 @@ def test_reports_show_the_values_really_used(deal_of):
 
 def test_the_exported_path_is_the_one_at_that_percentile(cli):
     flags = ("--paths", 101, "--no-ranges", "--no-report", "--json", "--set", "finance.life_years=25")
+    Path("f.xlsx").write_text("the user's own")
+    assert "--force" in cli("simulate", *flags, "--path-finance", "f.xlsx").err
+    flags += ("--force",)
     run = cli("simulate", *flags, "--path-finance", "f.xlsx", "--rank-by", "npv", "--percentile", 50)
     book = openpyxl.load_workbook("f.xlsx", data_only=True)
     total = sum(sheet["B3"].value for sheet in book)
