@@ -102,6 +102,8 @@ def replay(
     priced = inputs.spot_usd_mwh.index.append(inputs.open_spot_cop_kwh.index)
     last = last_year or priced[-1].year
     first = first_year or max(last - DEFAULT_YEARS + 1, priced[0].year)
+    if first_year and last_year and first > last:
+        raise InputError("The first year, {first}, is after the last, {last}.", first=first, last=last)
     if not priced[0].year <= first <= last <= priced[-1].year:
         raise InputError(
             "Cannot replay from {first} to {last}: prices cover {start}-{end}. Add later ones with --data.",

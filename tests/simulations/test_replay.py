@@ -147,3 +147,5 @@ def test_an_extra_charge_comes_out_of_the_buyers_saving(small):
 def test_years_with_no_prices_are_refused(flat):
     with pytest.raises(InputError, match="prices cover 2000-2025"):
         replay(flat, 2024, 2027)
+    with pytest.raises(InputError, match="2025, is after the last"):
+        replay(flat, 2025, 2022)

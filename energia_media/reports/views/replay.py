@@ -118,7 +118,8 @@ def _buyers(title: Phrase, period: Column, rows: Any, units: Units) -> Table:
         units.large("buyers_saving", "Saving against spot"),
         units.large("buyers_saving_capped", "Against the capped price"),
     ]
-    return Table(Phrase("{title}, in {money}", title=title, money=units.basis), columns, rows, sheet=title)
+    note = Phrase("Spot is the plain mean of all hours. The saving counts the hours of delivery.")
+    return Table(Phrase("{title}, in {money}", title=title, money=units.basis), columns, rows, note, title)
 
 
 def report(result: Replay) -> Report:
@@ -149,6 +150,10 @@ def report(result: Replay) -> Report:
                 Phrase("Sellers over the closed years, in {money}", money=units.basis),
                 columns,
                 sellers,
+                Phrase(
+                    "Uncovered is what a seller owes the spot market beyond its guarantee, before the contract's "
+                    "payments. Income counts both."
+                ),
                 total_rows=1,
             )
         )
