@@ -26,7 +26,7 @@ class Verdict:
 
 def verdict_of(deal: Deal, risk: Risk, exhausted: Range | None, thin_history: bool) -> Verdict:
     """Yes or no only where the whole range lies on one side of the tolerance."""
-    if not deal.rules.terms.sells:
+    if not deal.rules.terms.sells or deal.rules.terms.output_share == 1:  # nothing is promised
         return Verdict("enough", True)
     leans_enough, size = (
         risk.total.exhausted.in_term <= risk.risk_tolerance,
@@ -49,12 +49,14 @@ def verdict_of(deal: Deal, risk: Risk, exhausted: Range | None, thin_history: bo
 
 
 def unfinanced(deal: Deal, risk: Risk) -> list[str]:
-    """The plants that miss the target return, or the debt cover, on most paths."""
+    """The plants that miss the target return, or the debt cover, on most paths, of those that may be built."""
     target = deal.scenario.finance.target_debt_cover
+    never = deal.scenario.named(deal.scenario.stress.never_built)
     return [
         contract.name
-        for contract, result in zip(deal.contracts, risk.contracts, strict=True)
-        if (finance := result.finance)
+        for contract, plant, result in zip(deal.contracts, deal.plants, risk.contracts, strict=True)
+        if plant.name not in never
+        and (finance := result.finance)
         and (
             finance.npv_negative > 0.5
             or (

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from energia_base.errors import InputError
 from energia_base.money import CURRENCIES, Money
-from energia_base.settings import Name, Settings, setting, table_settings
+from energia_base.settings import Name, Settings, setting, settings_of, table_settings
 from simulations.monte_carlo.outlook import TODAY
 from simulations.scenario.tables.auction import AuctionSettings
 from simulations.scenario.tables.contract import (
@@ -86,8 +86,10 @@ class Scenario(Settings):
         return undated and any(plant.in_pesos for plant in self.plants)
 
     def named(self, names: tuple[str, ...]) -> set[str]:
-        """The plants that a stress names, by their own names or their technology."""
-        return {plant.name for plant in self.plants if plant.name in names or plant.technology in names}
+        """The plants that a stress names: by their own names, or by their technology in either language."""
+        own, technology = {plant.name for plant in self.plants}, settings_of(Plant)["technology"]
+        kinds = {name if name in own else technology.choice(name) for name in names}
+        return {plant.name for plant in self.plants if plant.name in names or plant.technology in kinds}
 
     @model_validator(mode="before")
     @classmethod

@@ -3,12 +3,13 @@
 import runpy
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from energia_media.reports.views import answer, wording
-from simulations.answer import verdict_of
+from simulations.answer import unfinanced, verdict_of
 from simulations.monte_carlo import ranges
 from simulations.monte_carlo.fit import fit
 from simulations.monte_carlo.headline import Question
@@ -128,9 +129,13 @@ def test_yes_or_no_needs_the_whole_range_on_one_side(deal_of, months, paths, spr
             {"stress.spot_level": 4, "contract.guarantee_months": 0},
             ["probably pay less than", "0 months is not enough"],
         ),
-        ({"contract.product": "pay-as-generated"}, ["2 months is enough", "under one month"]),
+        ({"contract.product": "pay-as-generated"}, ["needs no guarantee"]),
         ({"contract.product": "merchant"}, ["pay the spot price", "posts no guarantee"]),
         ({"stress.never_built": "wind"}, ["is not enough", "lose more than all", "unpaid losses"]),
+        (
+            {"auction.target_mwh": 3e6},
+            ["1 of 6 win", "3,000,000 MWh a year, 96.0% is unfilled", "auction.marginal"],
+        ),
         ({"stress.el_nino": 2}, ["El Niño need not hurt", "--dry-months"]),
         (
             {"finance.wind_capex_usd_kw": 3000, "finance.solar_capex_usd_kw": 200},
@@ -153,6 +158,25 @@ def test_a_plant_that_is_never_built_does_not_look_like_a_saving(deal_of):
     assert (
         pays.startswith("Counting the losses that sellers leave unpaid") and "The market carries" in carries
     )
+
+
+def test_page_one_has_no_finance_or_cash_of_a_plant_that_is_never_built(deal_of):
+    result = simulate_deal(deal_of({"stress.never_built": "Eólica", "monte_carlo.paths": 100}), ranges=False)
+    assert unfinanced(result.deal, result.risk) == [
+        c.name for c in result.deal.contracts if "solar" in c.name
+    ]
+    assert not [told for told in answer.warnings(result) if "in cash" in told]
+
+
+def test_a_change_that_helps_the_guarantee_does_not_hide_its_cost_to_consumers(alto):
+    result, base = simulate_deal(alto.deal, ranges=False), alto.drivers.unchanged
+    one = {"name": "A cap", "kind": "uncertainty", "key": "cap", "effect": 0.9}
+    cap = replace(base, **one, exhausted_in_term=0.0, consumer_pays_less=0.1)
+    unchanged = replace(base, exhausted_in_term=0.9, consumer_pays_less=0.8)
+    vars(result)["drivers"] = SimpleNamespace(
+        unchanged=unchanged, of_kind=lambda kind: [cap] * (kind == cap.kind)
+    )
+    assert "A cap (guarantee exceeded: under 1%; chance of paying less: 10%)" in answer.turns_on(result)[0]
 
 
 def test_a_contract_with_no_value_does_not_blame_the_paths(alto):

@@ -9,7 +9,7 @@ from energia_base.errors import BadInput
 from energia_base.money import Kind
 from energia_base.text import Phrase, Plural, joined
 from energia_media.reports.model import Block, Paragraph, Section
-from energia_media.reports.views import certainty, ledgers
+from energia_media.reports.views import auctions, certainty, ledgers
 from energia_media.reports.views.common import settings_in_force
 from energia_media.reports.views.settle import cash_sentence
 from energia_media.reports.views.units import Units, about, month_name
@@ -29,6 +29,7 @@ from simulations.prices import Exchange, baseline_month
 from simulations.simulation import Simulation
 
 _CLEARLY = 2.0  # one side carries the risk if its bad year is this many times the other's
+_ALSO_MOVES = 0.25  # a change that moves both chances this far is told with both
 _NAMES_SHOWN = 3
 
 
@@ -52,7 +53,7 @@ def first_page(result: Simulation) -> Section:
 def terminal(result: Simulation) -> list[Block]:
     blocks: list[Block] = [Paragraph(sentence, "lead") for sentence in conclusion(result)]
     blocks += [*household(result), Paragraph(joined(assumed(result), " "), "note")]
-    blocks += [joined(told, " ") for told in (turns_on(result), warnings(result)) if told]
+    blocks += [joined(told, " ") for told in (awarded(result), turns_on(result), warnings(result)) if told]
     return [*blocks, Paragraph(caveat(result), "note")]
 
 
@@ -107,7 +108,7 @@ def _who_carries_the_risk(result: Simulation) -> Phrase:
     opening = Phrase("Generators and consumers share the risk")
     if _losses_matter(result):
         opening = Phrase("The market carries what failed sellers cannot pay")
-    elif fall > _CLEARLY * rise:
+    elif min(fall, 1) > _CLEARLY * rise:  # past all their income, generators default
         opening = Phrase("Generators carry most of the risk")
     elif rise > _CLEARLY * fall:
         opening = Phrase("Consumers carry most of the risk")
@@ -137,6 +138,8 @@ def _guarantee(result: Simulation) -> Phrase:
     verdict, risk, size = result.verdict, result.risk, ledgers.months(result.deal.rules.guarantee_months)
     if not result.deal.rules.terms.sells:
         return Phrase("A plant with no contract promises nothing, and posts no guarantee.")
+    if result.deal.rules.terms.output_share == 1:
+        return Phrase("A seller promises only what it generates, so it needs no guarantee.")
     if verdict.doubt == "paths":
         return Phrase(
             "The guarantee of {size} is too close to call with so few simulations: raise --paths.", size=size
@@ -228,6 +231,15 @@ def assumed(result: Simulation) -> list[Phrase]:
     return [told, *settings_in_force(deal.scenario)]
 
 
+def awarded(result: Simulation) -> list[Phrase]:
+    """The auction's result, if it left out a bid or missed its target."""
+    held = result.deal.auctions
+    missed = [] if held.match else auctions.missed_target(held.sale)
+    if held.match or missed or len(held.sale.awards) < len(held.sale.bids):
+        return [auctions.sentences(held)[0], *missed]
+    return []
+
+
 def turns_on(result: Simulation) -> list[Phrase]:
     if not result.drivers:
         return []
@@ -239,7 +251,10 @@ def turns_on(result: Simulation) -> list[Phrase]:
             "short": odds(driver.exhausted_in_term),
             "less": odds(driver.consumer_pays_less),
         }
-        if abs(driver.exhausted_in_term - base.exhausted_in_term) >= driver.effect:
+        short = abs(driver.exhausted_in_term - base.exhausted_in_term)
+        if min(short, abs(driver.consumer_pays_less - base.consumer_pays_less)) >= _ALSO_MOVES:
+            return Phrase("{name} (guarantee exceeded: {short}; chance of paying less: {less})", **figures)
+        if short >= driver.effect:
             if driver.key == DRY_MONTHS and driver.exhausted_in_term < base.exhausted_in_term:
                 figures["name"] = Phrase("{name}, in which these plants do well", name=driver.name)
             return Phrase("{name} (guarantee exceeded: {short})", **figures)
@@ -319,7 +334,9 @@ def warnings(result: Simulation) -> list[Phrase]:
                 price=warm.price,
             )
         )
-    return [*told, *extra_charges(result), *cash_sentence(result.history, at_least_months=1.0)]
+    # History is settled with every plant built.
+    cash = [] if stress.never_built else cash_sentence(result.history, at_least_months=1.0)
+    return [*told, *extra_charges(result), *cash]
 
 
 def extra_charges(result: Simulation) -> list[Phrase]:
