@@ -259,12 +259,15 @@ def rank_scenarios(
         load_mwh = max(float(deal.energy_mwh.sum()) for deal in listed)
         contest = Contest(listed, load_mwh, pool, part_of(progress, 0.5, 1))
         ranking = _ranked(contest, [Candidate(name, name) for name in deals], bids, enough, signed=True)
+    own = {name: warnings_of(deal) for name, deal in deals.items()}
     notes = [
-        Phrase("{name}: {note}", name=name, note=note)
-        for name, deal in deals.items()
-        for note in warnings_of(deal)
+        note
+        if all(note in others for others in own.values())
+        else Phrase("{name}: {note}", name=name, note=note)
+        for name, told in own.items()
+        for note in told
     ]
-    return replace(ranking, notes=notes, risks=dict(zip(deals, risks, strict=True)))
+    return replace(ranking, notes=list(dict.fromkeys(notes)), risks=dict(zip(deals, risks, strict=True)))
 
 
 def check_ranking_size(deal: Deal) -> None:

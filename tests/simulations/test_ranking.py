@@ -160,6 +160,17 @@ def test_scenarios_side_by_side_keep_their_settings_and_tie_where_history_cannot
     assert designs["dear"]["consumer_net_price_usd_mwh"] == pytest.approx(vars(alone))
 
 
+def test_a_scenario_that_wins_only_by_its_size_is_said_to(files):
+    # Spot is dear, so the larger contract wins although its bid is higher.
+    dear_spot = {"stress.spot_level": 4, "history.first_year": 2012, "contract.product": "pay-as-generated"}
+    large, small = (load_scenario(file, dear_spot) for file in files[:2])
+    small = small.model_copy(update={"plants": (small.plants[0].model_copy(update={"capacity_mw": 1.0}),)})
+    ranked = rank_scenarios([large, small])
+    assert ranked.best.name == "dear"
+    assert "On its own energy and term, cheap is the cheapest" in " ".join(view.conclusion(ranked))
+    assert sum("only 4 years" in note for note in ranked.notes) == 1
+
+
 def test_scenarios_in_different_money_are_refused(files):
     with pytest.raises(InputError, match="different money"):
         rank_scenarios([files[0], load_scenario(files[1], {"contract.base_year": 2010})])

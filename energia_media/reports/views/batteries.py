@@ -29,7 +29,7 @@ def sentences(study: BatteryStudy, statement: Statement) -> Phrase:
         )
     ]
     units = Units(statement.money)
-    if (cost := units.key("shortfall_cost")) in statement.annual:
+    if study.missed_share > 1e-12 and (cost := units.key("shortfall_cost")) in statement.annual:
         years = statement.annual[statement.annual["contract"] == study.contract]
         told.append(
             Phrase(

@@ -149,6 +149,18 @@ def _cautions(ranking: Ranking) -> list[Phrase]:
                 plants=Phrase("all of them") if len(plants) == len(best.bids) > 1 else joined(plants),
             )
         )
+    if alone := {name: risk.consumer_net_price.mean or 0.0 for name, risk in (ranking.risks or {}).items()}:
+        cheapest = min(ranking.designs, key=lambda design: alone[design.name])
+        if cheapest is not best:
+            told.append(
+                Phrase(
+                    "The order comes from how much each contracts, and for how long. On its own energy and term, "
+                    "{name} is the cheapest: about {price}, against {best}.",
+                    name=cheapest.label,
+                    price=_price(ranking, alone[cheapest.name]),
+                    best=_price(ranking, alone[best.name]),
+                )
+            )
     if ranking.risks and (risky := [design.label for design in ranking.designs if not design.enough]):
         told.append(
             Phrase(
