@@ -158,7 +158,9 @@ class Form:
             return words
 
         try:
-            reading.scenario = validated(keys, Scenario, "", place).noting(self.scenario.reading_notes)
+            reading.scenario = validated(keys, Scenario, "", place)
+            if reading.scenario.plants == self.scenario.plants:  # what was assumed of them still holds
+                reading.scenario.noting(self.scenario.reading_notes)
         except InputError as error:
             problems = list(error.phrase.values.values())
             for (name, is_share), problem in zip(

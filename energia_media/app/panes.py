@@ -79,7 +79,7 @@ def results(work: Work, pinned: Work | None, language: Language) -> dict[str, st
     notes = [*scenario_notes(work.scenario), *work.result.warnings]
     stage = "complete" if work.is_complete else "all-paths" if work.has_all_paths else "first"
     return {
-        "answer": part(first.title, blocks, language, notes, stage, bool(work.scenario.reading_notes)),
+        "answer": part(first.title, blocks, language, notes, stage),
         "sure": part(sure.title, [*_unfinished(work), *sure.blocks], language, stage=stage),
     }
 
@@ -90,10 +90,9 @@ def part(
     language: Language,
     notes: Sequence[Phrase] = (),
     stage: str = "complete",
-    unfolded: bool = False,
 ) -> str:
     body = Markup(fragment(blocks, language))
-    return _macros(language).part(heading, body, list(dict.fromkeys(notes)), stage, unfolded)
+    return _macros(language).part(heading, body, list(dict.fromkeys(notes)), stage)
 
 
 def _unfinished(work: Work) -> list[Block]:
