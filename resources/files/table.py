@@ -118,6 +118,11 @@ def _names(column: Header, field: Field) -> bool:
     return column.is_any([field.name, *field.aliases])
 
 
+def _fits(column: Header, field: Field) -> bool:
+    own = header(field.name).unit
+    return bool(column.unit and own and fits(column.unit, own.base))
+
+
 def _assign(body: Body, fields: Sequence[Field]) -> Columns:
     """Each field's column: its own name beats an alias, and its own unit beats another."""
     columns: Columns = []
@@ -126,12 +131,13 @@ def _assign(body: Body, fields: Sequence[Field]) -> Columns:
         ranks = {
             n: (
                 h.unit == own.unit,
-                bool(h.unit and own.unit and fits(h.unit, own.unit.base)),
+                _fits(h, field),
                 h.is_any([field.name]),
             )
             for n, h in enumerate(body.headers)
             if _names(h, field)
             and (h.is_any([field.name]) or not h.is_any(other.name for other in fields))
+            and (_fits(h, field) or not any(_names(h, other) and _fits(h, other) for other in fields))
             and n not in [column for _, column in columns]
         }
         best = [n for n, rank in ranks.items() if rank == max(ranks.values())]

@@ -150,6 +150,17 @@ def test_a_list_in_pesos_takes_the_rest_from_hoy():
     )
 
 
+def test_a_lists_battery_columns_are_told_apart_by_their_units(tmp_path):
+    path = tmp_path / "lista.csv"
+    header = "Proyecto;Tecnología;MW;Precio (COP/kWh);Batería (MWh);Batería (MW);Horario"
+    path.write_text(header + "\nHíbrida;solar;100;300;120;30;18-22\n", "utf-8")
+    [plant] = load_scenario(path).plants
+    assert (plant.capacity_mw, plant.battery_mw, plant.battery_mwh, plant.delivery) == (100, 30, 120, "18-22")
+    path.write_text("Proyecto;Tecnología;MW;Precio (COP/kWh);Batería (MWh)\nA;solar;100;300;120\n", "utf-8")
+    with pytest.raises(BadInput, match="battery_mw and battery_mwh"):
+        load_scenario(path)
+
+
 def test_a_list_in_dollars_runs_on_alto_and_says_so(cli):
     book = openpyxl.Workbook()
     for row in (["name", "technology", "Capacity (kW)", "price", "Zone"], ["A", "solar", 20_000, 45, 3]):

@@ -185,7 +185,7 @@ def household(result: Simulation) -> list[Phrase]:
             "{typical} than with {instead} ({low} to {high}; {tariff} COP/kWh on the tariff's G)",
             typical=pesos_a_month(month.p50),
             instead=instead,
-            tariff=Phrase("{change:+.1f}", change=tariff.p50),
+            tariff=Phrase("{change:+z.1f}", change=tariff.p50),
             low=signed(month.p5),
             high=signed(month.p95),
         )

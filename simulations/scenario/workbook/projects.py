@@ -53,6 +53,9 @@ _ALIASES = {
     "zone": ("zona",),
     "energy_mwh": ("energía anual", "energía ofertada"),
     "capacity_factor": ("factor de planta", "factor de capacidad"),
+    "battery_mw": ("batería", "battery", "bess"),  # the header's unit tells these two apart
+    "battery_mwh": ("batería", "battery", "bess", "almacenamiento", "storage"),
+    "delivery": ("horario", "entrega", "horas de entrega"),
 }
 _REQUIRED = ("name", "technology", "capacity_mw", "price")
 _FROM_THE_BASE = ("zone", "capacity_factor", "firm_share", "capex_usd_kw", "opex_usd_kw_year")
