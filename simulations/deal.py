@@ -25,8 +25,9 @@ UNALLOCATED = Phrase("(unallocated)")
 
 
 def exchange_of(scenario: Scenario, portfolio: Portfolio) -> Exchange:
-    month, base_year = scenario.money.month or baseline_month(), scenario.contract.base_year
-    exchange = Exchange.of(portfolio.inputs.monthly, scenario.money.currency, base_year, month)
+    monthly = portfolio.inputs.monthly  # a user's own baseline may end before the built-in one
+    month = scenario.money.month or min(baseline_month(), f"{monthly.index[-1]:%Y-%m}")
+    exchange = Exchange.of(monthly, scenario.money.currency, scenario.contract.base_year, month)
     return replace(exchange, typed=exchange.typed | {"USD": month}) if scenario.dollars_of_today else exchange
 
 
