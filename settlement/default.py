@@ -25,16 +25,21 @@ class Default:
 
     def applied(self, close: YearClose, merchant_balance: Array) -> YearClose:
         """The guarantee is called in full. From January buyers are back at spot, and the plant sells there."""
-        drawn, failed = close.guarantee_use(self.guarantee_months)[0], self.failed(close)
+        failed = self.failed(close)
+        if not failed.any():
+            return close
         in_force = until_first(failed)
-        forfeited = (close.guarantee(self.guarantee_months) - drawn) * (failed & in_force)
+        stays = in_force.astype(float)
+        forfeited = close.guarantee(self.guarantee_months)
+        forfeited -= np.minimum(close.owed, forfeited)
+        forfeited *= failed & in_force
         contracted = ("delivered_mwh", "nominal_value", "value", "payment", "withheld")
-        at_spot = merchant_balance * ~in_force
+        at_spot = merchant_balance * (1 - stays)
         return replace(
             close,
-            **{name: getattr(close, name) * in_force for name in contracted},
-            spot_balance=close.spot_balance * in_force + at_spot,
-            kept=close.kept * in_force + at_spot,
+            **{name: np.multiply(getattr(close, name), stays, order="F") for name in contracted},
+            spot_balance=close.spot_balance * stays + at_spot,
+            kept=close.kept * stays + at_spot,
             forfeited=forfeited,
             in_force=in_force,
         )

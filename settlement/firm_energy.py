@@ -30,9 +30,8 @@ class SortedMonths:
     keys: Array
     top: float
     highest: Array  # by month
-    value_above: (
-        Array  # (weight, month x hour): the sum of weight x price from this hour to the month's dearest
-    )
+    # By (weight, month x hour), the sums from this hour to the month's dearest: of weight x price, and of weight.
+    value_above: Array
     weight_above: Array
 
     @classmethod

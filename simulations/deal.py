@@ -26,7 +26,7 @@ UNALLOCATED = Phrase("(unallocated)")
 
 def exchange_of(scenario: Scenario, portfolio: Portfolio) -> Exchange:
     monthly = portfolio.inputs.monthly  # a user's own baseline may end before the built-in one
-    month = scenario.money.month or min(baseline_month(), f"{monthly.index[-1]:%Y-%m}")
+    month = scenario.money.month or min(baseline_month(), f"{monthly['ppi'].last_valid_index():%Y-%m}")
     exchange = Exchange.of(monthly, scenario.money.currency, scenario.contract.base_year, month)
     return replace(exchange, typed=exchange.typed | {"USD": month}) if scenario.dollars_of_today else exchange
 
