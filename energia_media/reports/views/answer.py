@@ -336,6 +336,15 @@ def warnings(result: Simulation) -> list[Phrase]:
         )
     # History is settled with every plant built.
     cash = [] if stress.never_built else cash_sentence(result.history, at_least_months=1.0)
+    told += [
+        Phrase(
+            "Even with its battery, {contract} misses {missed}% of its delivery.",
+            contract=own.contract,
+            missed=about(100 * own.missed_share, 1),
+        )
+        for own in result.batteries
+        if own.missed_share >= 0.005
+    ][:_NAMES_SHOWN]
     return [*told, *extra_charges(result), *cash]
 
 
@@ -366,6 +375,12 @@ def outlook(result: Simulation) -> Phrase:
         return Phrase("The future spot price is the one that you gave.")
     values = {"model": model.label, "level": about(level.centre * world.mean_over_line), "unit": unit}
     told = [Phrase("Future spot is an assumption: it centres on {level} {unit}, {model}.", **values)]
+    capped = result.deal.rules.firm_energy
+    told.append(
+        Phrase("The mean above is capped at the scarcity price.")
+        if capped
+        else Phrase("Dear years raise its mean.")
+    )
     if len(result.spot_by_year) > 10 and scenario.of_today:
         recent = result.spot_by_year[result.deal.money.key("constant_spot", Kind.PRICE)][-10:].mean()
         told.append(Phrase("The last ten years averaged {recent}.", recent=about(recent)))

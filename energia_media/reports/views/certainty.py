@@ -12,7 +12,7 @@ from energia_base.text import Phrase
 from energia_media.reports.json_text import plain
 from energia_media.reports.model import Band, Block, Chart, Column, Mark, Role, Section, Table
 from energia_media.reports.views.common import percent
-from energia_media.reports.views.units import Units
+from energia_media.reports.views.units import Units, about
 from energia_media.reports.views.wording import between, odds, odds_within, rounded
 from simulations.monte_carlo.ranges import Range
 from simulations.simulation import Simulation
@@ -175,9 +175,11 @@ def section(result: Simulation) -> Section:
             ("consumer_premium", Phrase("A household's bill, against spot purchases")),
             ("premium_over_contracts", Phrase("A household's bill, against ordinary contracts")),
         ):
+            scale = bill.share_of_regulated_demand * bill.kwh_month
+            row = figure(name, label, Phrase("pesos a month"), scale)
             rows.append(
-                figure(name, label, Phrase("pesos a month"), bill.share_of_regulated_demand * bill.kwh_month)
-            )
+                row | {"value": about(scale * figures[name])} if "value" in row else row
+            )  # as on page one
     blocks: list[Block] = [
         Table(
             "The headline figures",

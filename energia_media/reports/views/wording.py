@@ -67,16 +67,21 @@ def months_within(months: float, spread: Range | None) -> Phrase:
 
 
 def pesos_a_month(change: float) -> Phrase:
+    values = {"pesos": _pesos(change), "n": round(abs(change))}
     if change < 0:
-        return Phrase("{pesos} pesos less", pesos=about(-change) if change < -10 else to_step(-change, 1))
-    return Phrase("{pesos} pesos more", pesos=about(change) if change > 10 else to_step(change, 1))
+        return Plural("{pesos} peso less", "{pesos} pesos less", **values)
+    return Plural("{pesos} peso more", "{pesos} pesos more", **values)
+
+
+def _pesos(change: float) -> Phrase:
+    return about(abs(change)) if abs(change) > 10 else to_step(abs(change), 1)
 
 
 def signed(change: float) -> Phrase:
     return Phrase(
         "{sign}{figure}",
         sign="+" if change > 0 else "-",
-        figure=about(abs(change)) if abs(change) > 10 else to_step(abs(change), 1),
+        figure=_pesos(change),
     )
 
 
