@@ -5,11 +5,12 @@ import random
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-from timing import MAIN_JOB, best_seconds, command_seconds, run_auction, run_python, show
+from timing import MAIN_JOB, best_seconds, command_seconds, in_turns, run_auction, run_python, show
 
 from auction import Bid, SaleRules, clear_sealed_bid
 from simulations.scenario.load import load_scenario
@@ -36,7 +37,7 @@ def show_clearing(label: str, result: str, at_most: float | None = None) -> None
     print(f"  single rounds: {min(ratios):.1f} to {max(ratios):.1f}")
 
 
-def first_run_seconds() -> float:
+def first_run() -> None:
     """Our own files are compiled again. Libraries' are not, since pip compiles them when it installs."""
     with tempfile.TemporaryDirectory() as folder:
         for package in PACKAGES:
@@ -44,7 +45,7 @@ def first_run_seconds() -> float:
                 ROOT / package, Path(folder, package), ignore=shutil.ignore_patterns("__pycache__")
             )
         with patch.dict(os.environ, PYTHONPATH=folder, AUCTION_CACHE_DIR=f"{folder}/cache"):
-            return command_seconds(*MAIN_JOB, repeats=1)
+            run_auction(*MAIN_JOB)
 
 
 def battery_ratio() -> float:
@@ -56,9 +57,8 @@ def battery_ratio() -> float:
         save_scenario(
             with_battery.model_copy(update={"plants": plants}), without := Path(folder, "without.toml")
         )
-        own, other = (
-            command_seconds("simulate", "--scenario", name, repeats=2) for name in ("subasta-2026", without)
-        )
+        runs = (partial(run_auction, "simulate", "--scenario", name) for name in ("subasta-2026", without))
+        own, other = in_turns(*runs, rounds=2)
     return own / other
 
 
@@ -73,14 +73,18 @@ def hourly_peak_mb() -> float:
 
 
 def main() -> None:
-    pandas = best_seconds(lambda: run_python("-c", "import pandas"), repeats=7)
-    single, plain = (command_seconds(*MAIN_JOB, *more, repeats=5) for more in ((), ("--no-ranges",)))
+    commands = (MAIN_JOB, (*MAIN_JOB, "--no-ranges"), ("simulate", "--scenario", "hoy"))
+    pandas, single, plain, today, first = in_turns(
+        partial(run_python, "-c", "import pandas"),
+        *(partial(run_auction, *words) for words in commands),
+        first_run,
+    )
     print(f"import pandas: {pandas:.2f} s; main job: {single:.2f} s")
     show("main job with --no-ranges / import pandas", plain / pandas, at_most=4.5)
     show("main job / import pandas", single / pandas, at_most=7)
-    show("the same on a first run, with no cache or bytecode", first_run_seconds() / pandas)
+    show("the same on a first run, with no cache or bytecode", first / pandas)
     show("main job, peak MB", run_auction(*MAIN_JOB), at_most=1000)
-    show("hoy / main job", command_seconds("simulate", "--scenario", "hoy") / single, at_most=1.5)
+    show("hoy / main job", today / single, at_most=1.5)
     show("a scenario with a battery / the same without", battery_ratio(), at_most=1.5)
     show("default sweep / main job", command_seconds("sweep", repeats=1) / single, at_most=6)
     show("page with selectors / main job", command_seconds(*MAIN_JOB, "--out", "r.html", repeats=1) / single)

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 MAIN_JOB = ("simulate", "--scenario", "alto", "--delta", "1", "--guarantee", "2")
@@ -43,6 +44,12 @@ def run_auction(*arguments: object) -> float:
 
 def command_seconds(*arguments: object, repeats: int = 3) -> float:
     return best_seconds(lambda: run_auction(*arguments), repeats)
+
+
+def in_turns(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each one's median time, taken in turns, so that a machine that changes speed affects all alike."""
+    times = [[best_seconds(work, repeats=1) for work in works] for _ in range(rounds)]
+    return [median(column) for column in zip(*times, strict=True)]
 
 
 def show(label: str, value: float, *, at_most: float | None = None, at_least: float | None = None) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from settlement.rules import Array, Rules
@@ -15,7 +14,7 @@ class YearSums:
     generation_mwh: Array
     generation_value: Array  # the sum of generation x spot
     block_spot: Array  # each block's mean over the year's hours
-    block_monthly_spot: Callable[[], Array]  # the plain mean of each block's twelve monthly means
+    block_monthly_spot: Array | None  # the plain mean of its twelve monthly means, where that is needed
     hours: Array
 
     def mean_spot(self, rules: Rules) -> Array:
@@ -23,7 +22,8 @@ class YearSums:
 
     def delivered_value(self, energy_mwh: Array, block_shares: Array, rules: Rules) -> Array:
         """The sum over the year's hours of what is delivered x spot."""
-        spot = self.block_spot if rules.spread == "hours" else self.block_monthly_spot()
+        spot = self.block_spot if rules.spread == "hours" else self.block_monthly_spot
+        assert spot is not None
         shares = block_shares if rules.terms.by_hour_block else rules.flat_shares
         return rules.terms.delivered(self.generation_value, _weighted(spot, shares) * energy_mwh)
 

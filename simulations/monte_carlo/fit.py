@@ -38,10 +38,9 @@ def hours_key(deal: Deal) -> tuple[object, ...]:
         scenario.monte_carlo.model_dump_json(include={"day_shape", "recent_months", "sampling"}),
         scenario.stress.midday_dip,
         rules.block_starts,
+        rules.spread,
         rules.firm_energy and 1 + bool(rules.terms.output_share),
-        (rules.spread, rules.product, deal.energy_mwh.tobytes(), deal.block_shares.tobytes())
-        if deal.batteries
-        else None,
+        (rules.product, deal.energy_mwh.tobytes(), deal.block_shares.tobytes()) if deal.batteries else None,
     )
 
 
@@ -174,6 +173,7 @@ def _summed(deal: Deal, time: Array) -> tuple[World, Array]:
         else priced(deal.observed_spot / by_hour)[0],
         cere=Priced(generation * cere, np.tile(cere * days[:, None], len(rules.block_starts))),
         line=line,
+        spread_by_month=rules.spread == "months",
         price_by_hour=tuple((shape / shape.mean()).tolist()),
         **later,  # type: ignore[arg-type]
     )

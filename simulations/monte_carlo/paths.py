@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from zlib import crc32
 
 import numpy as np
@@ -210,7 +210,7 @@ class Paths:
         return self.total(self.world.cere.by_block[:, :1]) / self.days
 
     def _sums(self, on_output: Array, by_block: Array, by_block_and_month: Callable[[], Array]) -> YearSums:
-        monthly = cache(lambda: by_block_and_month() / self.months.shape[1])
+        monthly = by_block_and_month() / self.months.shape[1] if self.world.spread_by_month else None
         return YearSums(
             self.generation_mwh, self._degraded(on_output), by_block / self.days, monthly, 24 * self.days
         )

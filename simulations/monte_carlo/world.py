@@ -90,6 +90,7 @@ class World:
     shocks: Shocks
     years: int
     seed: int
+    spread_by_month: bool = False  # whether commitments are
 
     def level_factors(self, years: int) -> Array:
         """What each year's level is multiplied by: the stresses, and any given means."""

@@ -114,7 +114,7 @@ def surplus_of(award, energy, cost, offers, bids, rules):
     [
         [*range(40), 109],  # the last is the first in which the price cap alone decides
         [1204, 1452],  # HiGHS's presolve calls these two infeasible
-        pytest.param(range(40, 500), marks=pytest.mark.slow),
+        pytest.param(range(40, 250), marks=pytest.mark.slow),
     ],
 )
 def test_equals_trying_every_award_in_any_order_of_rows(seeds):

@@ -27,7 +27,7 @@ def figure(chart: Chart, language: Language) -> dict[str, Any]:
             "tickvals": places,
             "ticktext": labels,
             "range": [len(x) - 0.5, -0.5],
-            "ticklabelstandoff": 6,
+            "ticklabelstandoff": 26,  # room for the figure of a short bar that ends at the axis
         }
         x_axis, y_axis = y_axis | {"zeroline": False}, x_axis
         for trace in data:

@@ -39,7 +39,7 @@ def test_a_schemes_price(cli):
     Path("short.toml").write_text("last_year = 2017\n")
     cli("market", "schemes", "--system", "short.toml", "--run", "split-x2", "--hourly", "price.csv")
     assert_settles_at(cli, saved("spot_usd_mwh")["2017"])
-    assert_simulates_at(cli, saved("spot_usd_mwh")["2016"], "--typical-year")
+    assert_simulates_at(cli, saved("spot_usd_mwh"), "--typical-year", "--no-ranges")
 
 
 @pytest.mark.parametrize("command", [["dispatch"], ["impact", "--draws", 1]], ids=["dispatch", "impact"])
