@@ -184,3 +184,8 @@ def land_use_ha(technology: str, capacity_mw: float) -> tuple[float, float, floa
         )
     low, typical, high = _LAND_HA_MW[technology]
     return low * capacity_mw, typical * capacity_mw, high * capacity_mw
+
+
+# Settings build on first use, but these two are public, and their signatures must be there on import.
+SolarPlant.model_rebuild()
+WindPlant.model_rebuild()
