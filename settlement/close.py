@@ -54,7 +54,7 @@ class YearClose:
     @cached_property
     def owed(self) -> Array:
         """What the generator owes the spot market at the close."""
-        owed, bound = np.maximum(-self.kept, 0.0), self.in_force & self.rules.terms.sells
+        owed, bound = np.maximum(-self.kept, 0.0), self.rules.terms.sells and self.in_force
         return owed if bound is True else owed * bound
 
     def income_curve(self) -> IncomeCurve:
@@ -141,6 +141,11 @@ def pool(close: YearClose, energy_mwh: Array) -> YearClose:
             total["delivered_mwh"], TOLERANCE
         )
     return YearClose(close.rules, factor[..., :1], short=short, case=case, kept=kept, **total)
+
+
+def all_contracts(values: Array) -> Array:
+    """The sum, as (path, year) or (1, year). Fixed deliveries are one row for all paths, and are summed once."""
+    return (values[:1] if values.strides[0] == 0 else values).sum(axis=2)
 
 
 def _plus(total: Array, more: Array | float) -> Array:

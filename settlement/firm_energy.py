@@ -22,14 +22,9 @@ def excess_over(spot: Array, scarcity: Array | float) -> Array:
 
 @dataclass(frozen=True)
 class SortedMonths:
-    """Each month's prices in order, with running sums, which give the excess at any price level exactly.
+    """Each month's prices in order, with running sums, which give the excess at any price level exactly."""
 
-    `keys` rises through all months: a month's number, plus each of its prices as a share of `top`.
-    """
-
-    keys: Array
-    top: float
-    highest: Array  # by month
+    prices: Array  # (month, hour), rising; a short month starts with hours of no weight
     # By (weight, month x hour), the sums from this hour to the month's dearest: of weight x price, and of weight.
     value_above: Array
     weight_above: Array
@@ -49,9 +44,7 @@ class SortedMonths:
             values[..., ::-1].cumsum(axis=2)[..., ::-1].reshape(len(weights), -1)
             for values in (weight * prices, weight)
         )
-        top = 1.01 * prices.max() + 1e-9
-        keys = np.arange(len(prices))[:, None] + prices / top
-        return cls(keys.ravel(), top, prices[:, -1], value_above, weight_above)
+        return cls(prices, value_above, weight_above)
 
     def excess(
         self, month: NDArray[np.intp], level: Array, line: Array, scarcity: float
@@ -60,16 +53,20 @@ class SortedMonths:
 
         `month` is (year, month, path) and `level` (year, 1, path). Places are positions in `month`.
         """
-        places = np.flatnonzero((self.highest / line).take(month) > scarcity / level)
-        _, months, paths = month.shape
-        rows = month.take(places)
-        factor = level.take(places // (months * paths) * paths + places % paths) / line.take(rows)
-        keys = rows + scarcity / self.top / factor
-        # Looking them up in order is several times faster. Sixteen bits sort in one pass, and are near enough.
-        order = np.argsort((keys * (65535 / len(line))).astype(np.uint16), kind="stable")
-        places, rows, factor = places.take(order), rows.take(order), factor.take(order)
-        first = np.searchsorted(self.keys, keys.take(order))
-        first = np.minimum(first, (rows + 1) * _HOURS_A_MONTH - 1)  # rounding must not reach the next month
-        return places, factor * self.value_above.take(first, axis=1) - scarcity * self.weight_above.take(
-            first, axis=1
-        )
+        factors = level / line.take(month)
+        places = np.flatnonzero(self.prices[:, -1].take(month) * factors > scarcity)
+        factor = factors.take(places)
+        first = self._first_above(month.take(places), scarcity / factor)
+        value, weight = (sums.take(first, axis=1) for sums in (self.value_above, self.weight_above))
+        value *= factor
+        weight *= scarcity
+        value -= weight
+        return places, value
+
+    def _first_above(self, month: NDArray[np.intp], price: Array) -> NDArray[np.intp]:
+        """A binary search of each month's own hours. `searchsorted` takes one list, and is three times slower."""
+        first, left, prices = month * _HOURS_A_MONTH, _HOURS_A_MONTH, self.prices.ravel()
+        while half := left // 2:
+            first += half * (prices[half - 1 :].take(first) <= price)
+            left -= half
+        return first

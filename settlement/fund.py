@@ -84,12 +84,13 @@ def fund_totals(change: Array, rules: Rules, noise: float) -> Totals:
 
 def smallest_delta(close: YearClose, collected: Array | float = 1.0) -> Array:
     """For each path, the lowest delta with which demand never gets an extra charge."""
-    deficit, per_delta = (
-        -close.transfer - close.withheld * collected,
-        close.premium(1.0) * collected,
-    )
+    transfer, withheld = close.transfer, close.withheld
+    collected = np.broadcast_to(collected, (transfer.shape[1], 1))
     if close.rules.fund == "shared":
-        deficit, per_delta = deficit.sum(axis=-1).cumsum(axis=1), per_delta.sum(axis=-1).cumsum(axis=1)
+        deficit = -(transfer.sum(axis=2) + withheld.sum(axis=2) * collected.T).cumsum(axis=1)
+        per_delta = (close.premium(1.0).sum(axis=2) * collected.T).cumsum(axis=1)
+    else:
+        deficit, per_delta = -transfer - withheld * collected, close.premium(1.0) * collected
     with np.errstate(divide="ignore"):  # if nobody pays, no delta is enough
         needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > 0)
     return needed.max(axis=tuple(range(1, needed.ndim)))

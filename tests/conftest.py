@@ -3,6 +3,7 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -105,3 +106,14 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def income_at():
+    """What an income curve's documentation says that it is worth at a multiple of the price."""
+
+    def income(curve, ratio):
+        ceiling, withheld = curve.capped or (0.0, 0.0)
+        return curve.scaled * ratio + curve.fixed + np.minimum(ceiling, withheld * ratio)
+
+    return income

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
 import gc
 import inspect
@@ -108,6 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         # A workbook is many small objects that live to the end; sweeping them often is wasted work.
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)  # nor need they be swept at the end
         # Ended from outside, it still stops its workers and removes a half-written file.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     output.prepare_streams()

@@ -66,7 +66,7 @@ def _energies() -> list[tuple[str, Unit]]:
 
 # In order: a longer spelling comes before any that it contains.
 _UNITS = [
-    (re.compile(rf"(?<!\S)(?:{pattern})(?!\S)"), unit)
+    (rf"(?<!\S)(?:{pattern})(?!\S)", unit)
     for pattern, unit in [
         *_prices(),
         (r"(?:cop|pesos|\$)" + _PER + "(?:usd|dolar)", Unit("COP/USD", "COP/USD")),
@@ -110,8 +110,8 @@ def split_unit(text: str) -> tuple[str, Unit | None]:
     if re.search(r"temp|bulb|t2m|\bt amb", words):  # only a temperature's lone letter is a unit
         words = re.sub(r"(?<!°)(?<!deg) ([cf])$", r" ° \1", re.sub(r" k$", " kelvin", words))
     for pattern, unit in _UNITS:
-        if pattern.search(words):
-            return " ".join(pattern.sub(" ", words).split()), unit
+        if re.search(pattern, words):
+            return " ".join(re.sub(pattern, " ", words).split()), unit
     return words, None
 
 

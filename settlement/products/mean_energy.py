@@ -38,15 +38,17 @@ class MeanEnergy(Product):
         # Annex 8.1.3 tests T against zero. Section 4.3 tests it against W, which a short year may recover.
         bar = year.withheld * short if rules.rulebook == "proposal" else 0.0
         gained = year.gained(bar)
-        # Netting is in neither text: the withheld payment first pays the loss.
-        netted = np.clip(-balance, 0.0, year.withheld) if rules.netting else 0.0
-        cases: list[tuple[NDArray[np.bool_], Array | float]] = [
-            (~short & gained, balance),  # 1: energy met, spot gain: the generator keeps it
-            (~short & ~gained, 0.0),  # 2: energy met, spot loss: demand's trust pays it
-            (short & gained, bar),  # 3: short, spot gain: what passes the bar goes to demand's trust
-            (short & ~gained, balance + netted),  # 4: short, spot loss: the guarantee covers it
-        ]
-        return gained, sum((when * kept for when, kept in cases[1:]), cases[0][0] * cases[0][1])
+        # 1: energy met, spot gain: the generator keeps it
+        # 2: energy met, spot loss: demand's trust pays it
+        # 3: short, spot gain: what passes the bar goes to demand's trust
+        # 4: short, spot loss: the generator bears it, and the guarantee covers it
+        kept = balance * (gained != short)
+        if rules.rulebook == "proposal":
+            kept += bar * gained
+        if rules.netting:  # in neither text: the withheld payment first pays the loss
+            kept += np.clip(-balance, 0.0, year.withheld) * (short & ~gained)
+        kept += 0.0  # a loss times zero is -0.0
+        return gained, kept
 
     def income_curve(self, close: YearClose) -> IncomeCurve:
         curve = super().income_curve(close)

@@ -39,13 +39,6 @@ class IncomeCurve:
     fixed: Array
     capped: tuple[Array, Array] | None = None
 
-    def in_year(self, year: int, ratio: Array) -> Array:
-        income = self.scaled[:, year] * ratio
-        income += self.fixed[:, year]
-        if self.capped:
-            income += np.minimum(self.capped[0][:, year], self.capped[1][:, year] * ratio)
-        return income
-
 
 class Product:
     """By default the generator is paid for all that it delivers, and keeps its spot balance, gain or loss.

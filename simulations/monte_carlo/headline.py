@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from settlement.rules import Array
 from simulations.deal import Deal
-from simulations.monte_carlo.outcomes import Outcomes
+from simulations.monte_carlo.outcomes import Outcomes, net_price
 from simulations.monte_carlo.paths import Paths
 from simulations.monte_carlo.risk import SIZING_CONFIDENCE, TAIL
 from simulations.monte_carlo.settled import Settled
@@ -67,20 +67,16 @@ class Question:
 
     def by_path(self, paths: Paths) -> ByPath:
         settled = Settled(paths, self.terms)
-        bills, spot, load_mwh = (
-            settled.bills(self.delta),
-            settled.trades.spot[..., 0],
-            settled.energy_mwh.sum(),
-        )
-        price = spot + (bills.paid - bills.replaced) / load_mwh
+        spot, load_mwh = settled.trades.spot[..., 0], settled.energy_mwh.sum()
+        price = spot + settled.over_spot(self.delta)
         income = (settled.close.generator_income.sum(axis=2) - settled.unpaid.sum(axis=2)) / load_mwh
         return ByPath(
             needed=settled.guarantee_needed.max(axis=1),
             price=price.mean(axis=1),
             spot=spot.mean(axis=1),
-            net_price=(spot + settled.net_cost(self.delta, self.months) / load_mwh).mean(axis=1),
+            net_price=net_price(settled, self.delta, self.months)["consumer_net_price"],
             dearest_year=price.max(axis=1),
-            extra_charge=np.asarray(bills.fund.extra_charge.any(axis=1)),
+            extra_charge=np.asarray(settled.bills(self.delta).fund.extra_charge.any(axis=1)),
             over_contracts=settled.over_contracts(self.delta).mean(axis=1),
             income=income.mean(axis=1),
             poorest_year=income.min(axis=1),

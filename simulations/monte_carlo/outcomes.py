@@ -56,7 +56,9 @@ def _evaluated(paths: Paths, groups: Sequence[Group]) -> Iterator[Outcomes]:
 def generators(settled: Settled) -> Outcomes:
     close, written, spot = settled.close, settled.as_written, settled.trades.spot
     income, needed = with_total(close.generator_income - settled.unpaid), settled.guarantee_needed
-    missing_mwh = (settled.energy_mwh - written.generation_mwh) * written.short * close.in_force
+    missing_mwh = (settled.energy_mwh - written.generation_mwh) * (
+        written.short & close.in_force if settled.terms.default else written.short
+    )
     outcomes = {
         "case_years": np.stack([(written.case == c).sum(axis=1, dtype=np.uint8) for c in (1, 2, 3, 4)], 2),
         "annual_income": income.mean(axis=1),
@@ -82,8 +84,7 @@ def generators(settled: Settled) -> Outcomes:
 
 
 def demand(settled: Settled, delta: float) -> Outcomes:
-    bills, spot, load_mwh = settled.bills(delta), settled.trades.spot[..., 0], settled.energy_mwh.sum()
-    premium = (bills.paid - bills.replaced) / load_mwh
+    bills, spot, premium = settled.bills(delta), settled.trades.spot[..., 0], settled.over_spot(delta)
     outcomes = {
         "demand_trust_change": with_total(settled.trust_change(delta).sum(axis=1)),
         "fund_by_year": bills.fund.closing_balance,
@@ -101,7 +102,8 @@ def demand(settled: Settled, delta: float) -> Outcomes:
 
 def guarantee(settled: Settled, months: float) -> Outcomes:
     drawn, uncovered = settled.close.guarantee_use(months)
-    drawn = drawn + settled.close.forfeited
+    if settled.terms.default:
+        drawn += settled.close.forfeited
     return {
         "drawn_years": _years_with(drawn > 0),
         "exhausted_years": _years_with(uncovered > 0),

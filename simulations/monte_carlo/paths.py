@@ -238,7 +238,7 @@ class Paths:
         places, sums = (
             found[0] if len(found) == 1 else (np.hstack(parts) for parts in zip(*found, strict=True))
         )
-        cell = places // (months * paths) * paths + places % paths
+        cell = np.arange(years * paths).reshape(years, 1, paths).repeat(months, axis=1).take(places)
 
         def total(rows: Array, flags: Flags | None = None) -> Array:
             rows = rows if flags is None else rows * flags.reshape(-1, flags.shape[-1])[places].T

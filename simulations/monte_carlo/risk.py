@@ -146,7 +146,7 @@ def spread(values: Array, missing_as: float = -np.inf) -> Spread:
     missing = np.isnan(ordered)
     ordered[missing] = missing_as
     tail, ranks = ceil(TAIL * len(ordered)), [rank_of(percentile, len(ordered)) for percentile in (5, 50, 95)]
-    ordered.partition(sorted({*ranks, tail - 1, len(ordered) - tail}))  # a third of the time of sorting
+    ordered.sort()
     percentiles = ordered[ranks]
     mean, p5, p50, p95, low, high = (
         float(value) + 0.0 if np.isfinite(value) else None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from settlement import close_year
-from settlement.close import TOLERANCE
+from settlement.close import TOLERANCE, all_contracts
 from settlement.default import until_first
 from settlement.fund import Totals, fund_totals, unpaid
 from settlement.indexation import INDEX_MONTH
@@ -31,7 +31,7 @@ class Trades(NamedTuple):
     @property
     def balance(self) -> Array:
         """T."""
-        return self.sold - (self.delivered - self.cere)
+        return self.sold - (self.delivered - self.cere if np.ndim(self.cere) else self.delivered)
 
 
 def trades_of(paths: Paths, terms: Terms, energy_mwh: Array) -> Trades:
@@ -138,7 +138,7 @@ class Settled:
     def _paid_for_energy(self) -> Array:
         close = self.close
         if self.terms.scarcity is None:
-            return close.value.sum(axis=2) + close.delivered_mwh.sum(axis=2) * self.paths.cere[..., 0]
+            return all_contracts(close.value) + all_contracts(close.delivered_mwh) * self.paths.cere[..., 0]
         return (close.value + self.trades.cere * close.in_force).sum(axis=2)
 
     @cached_property
@@ -146,6 +146,11 @@ class Settled:
         return (
             self.trades.delivered * self.close.in_force if self.terms.default else self.trades.delivered
         ).sum(axis=2)
+
+    def over_spot(self, delta: float) -> Array:
+        """(path, year), per MWh committed: what consumers pay above the spot price."""
+        bills = self.bills(delta)
+        return (bills.paid - bills.replaced) / self.energy_mwh.sum()
 
     def over_contracts(self, delta: float) -> Array:
         """(path, year), per MWh committed: the cost over ordinary contracts, whose flat price takes spot's shape."""

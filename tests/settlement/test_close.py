@@ -139,8 +139,10 @@ def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
 
 
 @given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0.1, 3), st.booleans())
-def test_income_at_another_price_is_the_close_at_that_price(years, rulebook, product, ratio, netting):
+def test_income_at_another_price_is_the_close_at_that_price(
+    income_at, years, rulebook, product, ratio, netting
+):
     rules = {"netting": netting, "rulebook": rulebook, "product": product}
     expected = closed(years, price=50 * ratio, **rules).generator_income_usd
     curve = closed(years, **rules).income_curve()
-    assert [curve.in_year(year, ratio).item() for year in range(6)] == flat(expected)
+    assert income_at(curve, ratio).ravel().tolist() == flat(expected)

@@ -131,22 +131,21 @@ def test_after_the_last_contract_ends_consumers_are_back_at_spot(small):
     assert not settled.close.generator_income[:, 1:].any()
 
 
-def test_default_never_pays(small):
+def test_default_never_pays(small, income_at):
     # With spot far above the bid, a plant a year late is better off once its contract has ended.
     keys = {"stress.late_months": 12, "stress.spot_level": 2}
     ends, continues = (Settled(paths_of(d), terms_of(d)) for d in (small(keys | ENDS), small(keys)))
     assert ends.close.generator_income.sum() > continues.close.generator_income.sum()
-    for year in range(4):
-        for ratio in (0.5, 1.0, 2.0):
-            counted, honoured = (each.income_curve().in_year(year, ratio) for each in (ends, continues))
-            assert (counted <= honoured + 1e-6).all()
+    for ratio in (0.5, 1.0, 2.0):
+        counted, honoured = (income_at(each.income_curve(), ratio) for each in (ends, continues))
+        assert (counted <= honoured + 1e-6).all()
 
 
-def test_a_guarantee_is_called_in_full_and_sized_only_for_the_years_in_force(small):
+def test_a_guarantee_is_called_in_full_and_sized_only_for_the_years_in_force(small, income_at):
     keys = {"stress.never_built": "Wind", "contract.guarantee_months": 240}
     ends, continues = (Settled(paths_of(d), terms_of(d)) for d in (small(keys | ENDS), small(keys)))
     value, spot = 180 * ends.energy_mwh[1], outcomes_of(small(keys))["annual_spot"][:, 0]
-    assert ends.income_curve().in_year(0, 1.0)[:, 1] == pytest.approx(-20 * value)
+    assert income_at(ends.income_curve(), 1.0)[:, 0, 1] == pytest.approx(-20 * value)
     assert ends.guarantee_needed[:100, 1] == pytest.approx(12 * spot / 180)
     assert ends.guarantee_needed[:, 1].mean() < continues.guarantee_needed[:, 1].mean()
 

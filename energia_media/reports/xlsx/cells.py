@@ -35,14 +35,16 @@ _letters = cache(xl_col_to_name)
 
 
 class _QuickSheet(Worksheet):
-    """Saves a formatted number without XlsxWriter's general escaping. A test checks that the bytes are equal."""
+    """Saves formatted numbers and texts without XlsxWriter's general escaping. A test compares the bytes."""
 
     def _write_cell(self, row: int, col: int, cell: Any) -> None:
-        if type(cell).__name__ == "Number" and cell.format:
-            address, style = f"{_letters(col)}{row + 1}", cell.format._get_xf_index()
-            self.fh.write(f'<c r="{address}" s="{style}"><v>{cell.number:.16G}</v></c>')
-        else:
+        kind = type(cell).__name__
+        if kind not in ("Number", "Datetime", "String") or not cell.format:
             super()._write_cell(row, col, cell)
+            return
+        # A text's value is its place in the workbook's list of strings.
+        value = f' t="s"><v>{cell.string}' if kind == "String" else f"><v>{cell.number:.16G}"
+        self.fh.write(f'<c r="{_letters(col)}{row + 1}" s="{cell.format._get_xf_index()}"{value}</v></c>')
 
 
 class Book(Workbook):
