@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -90,3 +91,8 @@ def el_nino_months(fitted: Fitted) -> ElNino | None:
     daily = (world.generation_mwh.sum(axis=1) / world.days[:, 0]).reshape(-1, 12)
     output, price = (daily / np.maximum(daily.mean(axis=0), 1e-9)).ravel(), fitted.price / world.line
     return ElNino(*(float(values[warm].mean() / values[~warm].mean()) for values in (output, price)))
+
+
+def losses_matter(headline: Mapping[str, float]) -> bool:
+    """Only uncovered losses can take the net price above the all-in one."""
+    return headline["consumer_net_price"] - headline["consumer_price"] > 0.02 * headline["spot_price"]

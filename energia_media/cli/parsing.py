@@ -79,8 +79,9 @@ def _repeated(flag: str, value: str, ctx: Any) -> Phrase:
 
 
 def _unknown(word: str, known: list[str], ctx: Any) -> InputError:
-    for close in get_close_matches(word, known, n=1):
-        return InputError("'{word}' is unknown. Did you mean {close}?", word=word, close=close)
+    by_stem = {name.lstrip("-"): name for name in known}  # their dashes would make any two flags look alike
+    for close in get_close_matches(word.lstrip("-"), by_stem, n=1):
+        return InputError("'{word}' is unknown. Did you mean {close}?", word=word, close=by_stem[close])
     return InputError("'{word}' is unknown. See {command} --help.", word=word, command=ctx.command_path)
 
 

@@ -73,6 +73,9 @@ class Fact:
     unit: str = ""
     decimals: int | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", cell_value(self.value))  # so that no writer shows "nan"
+
 
 @dataclass(frozen=True)
 class Facts:

@@ -103,6 +103,7 @@ def test_the_main_job_loads_no_heavy_library(tmp_path):
         ("--term 2.5", "whole number"),
         ("--guarantee 2 --term 50", "Error: --term: contract.term_years is 50, but it must be at most 40."),
         ("--garantee 2", "Did you mean --guarantee?"),
+        ("--fast", "See auction simulate --help"),
         ("--delta", "--delta needs a value"),
         ("--json=1", "--json takes no value"),
         ("bajo", "'bajo' was not expected"),

@@ -11,9 +11,22 @@ import pytest
 from python_calamine import CalamineWorkbook
 from xlsxwriter.worksheet import Worksheet
 
+from energia_base.language import MISSING, Language
 from energia_media.reports.files import save_report
 from energia_media.reports.main_report import main_report
-from energia_media.reports.model import Band, Chart, Column, Facts, HeatMap, Paragraph, Report, Section, Table
+from energia_media.reports.model import (
+    Band,
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    HeatMap,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+)
+from energia_media.reports.terminal import show
 from energia_media.reports.xlsx.cells import Book
 from simulations.simulation import simulate_deal
 
@@ -213,3 +226,9 @@ def test_names_stay_text_in_the_workbook_the_csv_and_the_terminal(cli):
     }
     with open("h.csv", encoding="utf-8-sig") as file:
         assert {"'=1+1", "'@SUM(A1)"} <= {row["contract"] for row in csv.DictReader(file)}
+
+
+@pytest.mark.parametrize("missing", [float("nan"), float("inf"), None])
+def test_a_key_figure_that_does_not_exist_is_a_dash_in_the_terminal_too(missing, capsys):
+    show("", [Facts("Basis", [Fact("Deviation", missing, "USD/MWh", 2)])], Language())
+    assert capsys.readouterr().out.split() == ["Basis", "Deviation", MISSING]

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from energia_media.reports.views import answer, wording
+from energia_media.reports.views import answer, caveats, wording
 from simulations.answer import unfinanced, verdict_of
 from simulations.monte_carlo import ranges
 from simulations.monte_carlo.fit import fit
@@ -165,7 +165,7 @@ def test_page_one_has_no_finance_or_cash_of_a_plant_that_is_never_built(deal_of)
     assert unfinanced(result.deal, result.risk) == [
         c.name for c in result.deal.contracts if "solar" in c.name
     ]
-    assert not [told for told in answer.warnings(result) if "in cash" in told]
+    assert not [told for told in caveats.warnings(result) if "in cash" in told]
 
 
 def test_a_change_that_helps_the_guarantee_does_not_hide_its_cost_to_consumers(alto):
@@ -205,3 +205,13 @@ def test_the_documents_keys(cli):
     assert all(figures | {"name", "kind"} <= set(driver) for driver in paths["drivers"])
     assert {driver["kind"] for driver in paths["drivers"]} == {"uncertainty", "choice"}
     assert len(document["answer"]["sentences"]) == 3
+
+
+def test_a_few_pesos_a_month_do_not_show_as_no_change_in_the_tariff(alto):
+    def spread(typical):
+        return SimpleNamespace(p5=-30.0, p50=typical, p95=30.0)
+
+    bill = SimpleNamespace(kwh_month=150, against_contracts_cop_kwh=None, against_contracts_cop_month=None)
+    bill.against_spot_cop_kwh, bill.against_spot_cop_month = spread(-0.02), spread(-3.0)
+    [told] = answer.household(SimpleNamespace(household=bill, deal=alto.deal))
+    assert "3 pesos less" in told and "-0.02 COP/kWh" in told

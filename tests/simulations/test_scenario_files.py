@@ -213,3 +213,9 @@ def test_new_replaces_nothing_and_a_report_does_not_replace_it(cli):
         "mine",
         4,
     )
+
+
+def test_a_new_scenario_in_spanish_has_its_sources_and_next_command_in_spanish(cli):
+    assert "--scenario mio.toml --lang es" in cli("new", "mio.toml", "--scenario", "hoy", "--lang", "es").out
+    saved = load_scenario("mio.toml")
+    assert saved.sources[2].figure == "Delta de 4 COP/kWh" and saved.plants == load_scenario("hoy").plants

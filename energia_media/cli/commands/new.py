@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from energia_base.errors import InputError
+from energia_base.language import Language
 from energia_base.text import Phrase
 from energia_media.cli import output
 from energia_media.cli.job import Result, job
@@ -34,11 +35,22 @@ def command(
         raise InputError("{path} exists, and `auction new` replaces nothing. Choose another name.", path=file)
     # Reports of an edited copy should not bear the built-in name, unless the name decides the years settled.
     renamed = scenario.model_copy(update={"name": file.stem[:100]})
-    save_scenario(renamed if renamed.of_today == scenario.of_today else scenario, file, output.language.get())
-    quoted = f'"{file}"' if " " in str(file) else str(file)
+    kept, lang = renamed if renamed.of_today == scenario.of_today else scenario, output.language.get()
+    save_scenario(_with_sources_in(lang, kept), file, lang)
+    words = ["auction", "simulate", "--scenario", f'"{file}"' if " " in str(file) else str(file)]
     summary = [
         Phrase("Scenario written to {path}. Edit it, save it, and run:", path=str(file)),
-        Phrase("{command}", command=" ".join(["auction", "simulate", "--scenario", quoted])),
+        Phrase("{command}", command=" ".join(words + ["--lang", lang] * (lang != "en"))),
     ]
     document = {"file": str(file), "scenario": scenario.name, "format_version": FORMAT_VERSION}
     return Result(Report("New scenario", summary, []), document)
+
+
+def _with_sources_in(lang: str, scenario: Scenario) -> Scenario:
+    """Names are not translated: they break ties and seed each plant's stresses, so the numbers would change."""
+    said = Language(lang).name
+    sources = tuple(
+        row.model_copy(update={"figure": said(row.figure), "source": row.source and said(row.source)})
+        for row in scenario.sources
+    )
+    return scenario.model_copy(update={"sources": sources})

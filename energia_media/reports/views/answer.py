@@ -10,8 +10,8 @@ from energia_base.money import Kind
 from energia_base.text import Phrase, Plural, joined
 from energia_media.reports.model import Block, Paragraph, Section
 from energia_media.reports.views import auctions, certainty, ledgers
+from energia_media.reports.views.caveats import caveat, warnings
 from energia_media.reports.views.common import settings_in_force
-from energia_media.reports.views.settle import cash_sentence
 from energia_media.reports.views.units import Units, about, month_name
 from energia_media.reports.views.wording import (
     months_within,
@@ -22,15 +22,13 @@ from energia_media.reports.views.wording import (
     signed,
 )
 from resources.hours import year_spans
-from simulations.answer import el_nino_months, sets_the_guarantee, unfinanced
-from simulations.drivers import DRY_MONTHS, LARGER_GUARANTEE, OTHER_FUND, Driver
-from simulations.monte_carlo.outlook import MODELS
+from simulations.answer import losses_matter, sets_the_guarantee
+from simulations.drivers import DRY_MONTHS, LARGER_GUARANTEE, Driver
 from simulations.prices import Exchange, baseline_month
 from simulations.simulation import Simulation
 
 _CLEARLY = 2.0  # one side carries the risk if its bad year is this many times the other's
 _ALSO_MOVES = 0.25  # a change that moves both chances this far is told with both
-_NAMES_SHOWN = 3
 
 
 def title(result: Simulation) -> Phrase:
@@ -69,7 +67,7 @@ def _who_pays(result: Simulation) -> Phrase:
             "With no contract, consumers pay the spot price: about {spot} {unit}.", spot=spot, unit=unit
         )
     price = rounded(figures["consumer_price"], ranges.get("consumer_price"))
-    if _losses_matter(result):
+    if losses_matter(result.headline):
         return Phrase(
             "Counting the losses that sellers leave unpaid, consumers would pay about {net} {unit}, against {spot} on "
             "the spot market; the contracts alone show {price}.",
@@ -97,16 +95,10 @@ def _who_pays(result: Simulation) -> Phrase:
     )
 
 
-def _losses_matter(result: Simulation) -> bool:
-    """Only uncovered losses can take the net price above the all-in one."""
-    figures = result.headline
-    return figures["consumer_net_price"] - figures["consumer_price"] > 0.02 * figures["spot_price"]
-
-
 def _who_carries_the_risk(result: Simulation) -> Phrase:
     fall, rise = result.headline["generator_fall"], result.headline["consumer_rise"]
     opening = Phrase("Generators and consumers share the risk")
-    if _losses_matter(result):
+    if losses_matter(result.headline):
         opening = Phrase("The market carries what failed sellers cannot pay")
     elif min(fall, 1) > _CLEARLY * rise:  # past all their income, generators default
         opening = Phrase("Generators carry most of the risk")
@@ -185,7 +177,8 @@ def household(result: Simulation) -> list[Phrase]:
             "{typical} than with {instead} ({low} to {high}; {tariff} COP/kWh on the tariff's G)",
             typical=pesos_a_month(month.p50),
             instead=instead,
-            tariff=Phrase("{change:+z.1f}", change=tariff.p50),
+            # A peso or two a month must not show as no change in the tariff.
+            tariff=Phrase("{change:+z.1f}" if abs(tariff.p50) > 0.1 else "{change:+z.2f}", change=tariff.p50),
             low=signed(month.p5),
             high=signed(month.p95),
         )
@@ -290,122 +283,3 @@ def turns_on(result: Simulation) -> list[Phrase]:
     elif rules:
         told.append(Phrase("No change of rule that was tried helps much."))
     return told
-
-
-def warnings(result: Simulation) -> list[Phrase]:
-    """What could undo the answer, and results that run against intuition."""
-    deal, risk, stress = result.deal, result.risk, result.deal.scenario.stress
-    told = []
-    if names := unfinanced(deal, risk):
-        plants = (
-            joined(names)
-            if len(names) <= _NAMES_SHOWN
-            else Phrase("{count} of the {all} plants", count=len(names), all=len(deal.contracts))
-        )
-        told.append(
-            Phrase(
-                "Warning: {plants} might not be financed, missing the target return or debt cover in most futures.",
-                plants=plants,
-            )
-        )
-    if risk.total.ended and risk.total.ended.in_term > risk.risk_tolerance:
-        chance = odds_within(risk.total.ended.in_term, None)
-        told.append(Phrase("The chance that some contract ends in default is {chance}.", chance=chance))
-    if _losses_matter(result):
-        told += [Phrase("The household's figures leave out sellers' unpaid losses.")] * bool(result.household)
-    elif stress.never_built or stress.delays:
-        told.append(
-            Phrase(
-                "Counting sellers' unpaid losses and what the trust keeps, consumers pay about {price} {unit}.",
-                price=rounded(result.headline["consumer_net_price"], result.ranges.get("consumer_net_price")),
-                unit=deal.money.unit(Kind.PRICE),
-            )
-        )
-        if risk.consumer_pays_less < 0.5:
-            told.append(
-                Phrase("A missing plant can lower that only because its contract costs more than spot.")
-            )
-    if stress.el_nino != 1 and (warm := el_nino_months(result.fitted)) and warm.output > 1:
-        told.append(
-            Phrase(
-                "More El Niño need not hurt: in its months these plants made {output:.0%} more, and spot was "
-                "{price:.1f} times the usual. For droughts and calms, use --dry-months and --low-wind.",
-                output=warm.output - 1,
-                price=warm.price,
-            )
-        )
-    # History is settled with every plant built.
-    cash = [] if stress.never_built else cash_sentence(result.history, at_least_months=1.0)
-    told += [
-        Phrase(
-            "Even with its battery, {contract} misses {missed}% of its delivery.",
-            contract=own.contract,
-            missed=about(100 * own.missed_share, 1),
-        )
-        for own in result.batteries
-        if own.missed_share >= 0.005
-    ][:_NAMES_SHOWN]
-    return [*told, *extra_charges(result), *cash]
-
-
-def extra_charges(result: Simulation) -> list[Phrase]:
-    """The study's annex gives each contract's year its own trust, so its rulebook is shown both ways."""
-    rules, own = result.deal.rules, result.risk.extra_charge.in_term
-    other = result.drivers and result.drivers.by_key(OTHER_FUND)
-    if other and rules.rulebook in rules.terms.rulebooks_with_separate_funds:
-        shared, separate = (own, other.extra_charge_in_term)[:: 1 if rules.fund == "shared" else -1]
-        return [
-            Phrase(
-                "The chance of an extra charge to consumers is {shared} with one shared trust, and {separate} with the "
-                "study's separate ones.",
-                shared=odds(shared),
-                separate=odds(separate),
-            )
-        ]
-    told = Phrase("The chance of an extra charge to consumers is {chance}.", chance=odds_within(own, None))
-    return [told] if own > result.risk.risk_tolerance else []
-
-
-def outlook(result: Simulation) -> Phrase:
-    level, scenario, unit = result.risk.level, result.deal.scenario, result.deal.money.unit(Kind.PRICE)
-    if level is None:
-        return Phrase("Prices are history's own.")
-    world, model = result.fitted.world, MODELS[level.model]
-    if world.yearly_means or result.fitted.centre:
-        return Phrase("The future spot price is the one that you gave.")
-    values = {"model": model.label, "level": about(level.centre * world.mean_over_line), "unit": unit}
-    told = [Phrase("Future spot is an assumption: it centres on {level} {unit}, {model}.", **values)]
-    capped = result.deal.rules.firm_energy
-    told.append(
-        Phrase("The mean above is capped at the scarcity price.")
-        if capped
-        else Phrase("Dear years raise its mean.")
-    )
-    if len(result.spot_by_year) > 10 and scenario.of_today:
-        recent = result.spot_by_year[result.deal.money.key("constant_spot", Kind.PRICE)][-10:].mean()
-        told.append(Phrase("The last ten years averaged {recent}.", recent=about(recent)))
-    if abs(model.outcome_over_forecast - 1) > 0.25:
-        told.append(
-            Phrase(
-                "In tests, real prices came out {ratio:.1f} times its forecasts.",
-                ratio=model.outcome_over_forecast,
-            )
-        )
-    return joined(told, " ")
-
-
-def caveat(result: Simulation) -> Phrase:
-    told = [outlook(result)]
-    if result.ranges:
-        told.append(
-            Plural(
-                "Ranges are what {n} year of history allows; a worse year than any seen would need more.",
-                "Ranges are what {n} years of history allow; a worse year than any seen would need more.",
-                n=result.risk.history_years,
-            )
-        )
-    if {source.status for source in result.deal.portfolio.sources} - {"observed"}:
-        told.append(Phrase("Some series are reconstructed or illustrative: see Assumptions."))
-    elif result.warnings:
-        told.append(Phrase("This run has notes on its data or settings: read them under Assumptions."))
-    return joined(told, " ")

@@ -43,7 +43,7 @@ _METHOD = Phrase(
 )
 _AGAINST = Phrase(
     "Effects are against the dispatched price before the entry, not the observed one. Savings and CO2 are totals "
-    "for these days. A billion is 1,000 million (mil millones)."
+    "for these days."
 )
 _PUBLISHED = Phrase(
     "Published figures are for 2018 and 1,000 MW, from 'The electricity spot price and inclusion of "
@@ -110,7 +110,7 @@ def report(result: Impact) -> Report:
             Column("price_cop_kwh", "Price", "COP/kWh", 2),
             Column("error_cop_kwh", "Std. error", "COP/kWh", 2),
             Column("published_2018_cop_kwh", "Published for 2018", "COP/kWh", 2),
-            Column("savings_cop", "Savings", "billion COP", 0, 1e9),
+            Column("savings_cop", "Savings", "thousand million COP", 0, 1e9),
             Column("co2_avoided_t", "CO2 avoided", "kt", 0, 1e3),
         ),
         result.effects,

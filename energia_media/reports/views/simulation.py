@@ -21,6 +21,7 @@ from energia_media.reports.views import (
     risk,
 )
 from energia_media.reports.views import validation as validation_view
+from energia_media.reports.views.caveats import caveat
 from energia_media.reports.views.complementarity import main_section
 from simulations.history import worst_cash_need
 from simulations.simulation import Simulation
@@ -51,7 +52,7 @@ def document(result: Simulation) -> dict[str, Any]:
         "plants": result.plants,
         "generation_statistics": result.generation_statistics,
         "sources": portfolio.sources,
-        "notes": [answer.caveat(result), *result.warnings],
+        "notes": [caveat(result), *result.warnings],
         "fingerprint": portfolio.fingerprint,
     }
     if result.batteries:

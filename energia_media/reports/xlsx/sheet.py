@@ -21,7 +21,6 @@ from energia_media.reports.model import (
     Paragraph,
     Section,
     Table,
-    cell_value,
     ours,
 )
 from energia_media.reports.plot import in_rows
@@ -156,8 +155,7 @@ class SheetWriter:
         language = self.language
         if isinstance(block, Facts):
             shown = [
-                (language.text(f.label), language.cell(cell_value(f.value), f.unit, f.decimals))
-                for f in block.items
+                (language.text(f.label), language.cell(f.value, f.unit, f.decimals)) for f in block.items
             ]
             return [min(max(map(len, column)) + 2, MAX_TEXT_WIDTH) for column in zip(*shown, strict=True)]
         if not isinstance(block, Table | HeatMap):
@@ -197,7 +195,7 @@ class SheetWriter:
     def _facts(self, facts: Facts) -> None:
         self.heading(facts.title)
         for fact in facts.items:
-            value, shape = cell_value(fact.value), cells.number_style(fact.unit, fact.decimals)
+            value, shape = fact.value, cells.number_style(fact.unit, fact.decimals)
             self.put(0, ours(fact.label), cells.UNDERLINE)
             self.put(1, value, shape | cells.BOLD | cells.RIGHT | cells.UNDERLINE)
             if fact.unit not in ("", "%") and value is not None:
