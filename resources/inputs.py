@@ -210,8 +210,8 @@ def _years(
     if join and len(open_months):
         notes.append(
             Phrase(
-                "{year} is an open year, priced to {last:%Y-%m}: only a replay shows it. It is settled once "
-                "its spot price, TRM, CERE, PPI and ONI are whole.",
+                "{year} is priced to {last:%Y-%m}, and only a replay shows it. Other commands use it once its "
+                "spot price, TRM, CERE, PPI and ONI are whole.",
                 year=following,
                 last=open_months[-1],
             )

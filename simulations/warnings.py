@@ -64,8 +64,31 @@ def warnings_of(deal: Deal) -> list[Phrase]:
         )
     for contract, plant, share in zip(deal.contracts, deal.plants, deal.plant_shares, strict=True):
         notes += far_from_generation(contract, share * deal.portfolio.annual_mwh[plant.name].mean())
+    notes += _beyond_capacity(deal)
     if stress.default_buyer and stress.default_buyer not in deal.buyer_shares:
         notes.append(
             Phrase("{buyer} bought nothing, so its default changes nothing.", buyer=stress.default_buyer)
         )
     return notes
+
+
+def _beyond_capacity(deal: Deal) -> list[Phrase]:
+    """By default a plant commits all that it generates, which a few delivery hours cannot take."""
+    if not deal.rules.terms.by_hour_block:
+        return []
+    peak_mw = (deal.block_shares / deal.rules.block_hours[:, None]).max(axis=0) * deal.energy_mwh / 365
+    most_mw = [
+        mw + (deal.batteries[place].power_mw if place in deal.batteries else 0.0)
+        for place, mw in enumerate(deal.capacity_mw)
+    ]
+    return [
+        Phrase(
+            "{name} commits {peak:,.0f} MW in its delivery hours, and could give {most:,.0f} MW at most. Give it "
+            "less energy_mwh, or more hours.",
+            name=contract.name,
+            peak=peak,
+            most=most,
+        )
+        for contract, peak, most in zip(deal.contracts, peak_mw, most_mw, strict=True)
+        if round(peak) > round(most)
+    ]

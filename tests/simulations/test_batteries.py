@@ -1,5 +1,7 @@
 """Delivery hours, lots and batteries, against the rule applied one hour at a time."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -151,3 +153,14 @@ def test_the_baseline_misses_about_as_much_as_real_days_do(small, shared_data):
     ours, theirs = (each.settle().annual["shortfall_mwh"][:2].sum() for each in (deal, real))
     assert theirs > 0.005 * 2 * 29_200
     assert 0.5 < ours / theirs < 2
+
+
+@pytest.mark.parametrize(("energy_mwh", "warned"), [(365 * 4 * 160, True), (365 * 4 * 150, False)])
+def test_a_delivery_that_plant_and_battery_together_could_never_give_gets_a_note(cli, energy_mwh, warned):
+    Path("one.toml").write_text(
+        '[contract]\nproduct = "pay-as-contracted"\n[[plants]]\nname = "Sun"\ntechnology = "solar"\nzone = 2\n'
+        f'capacity_mw = 100\nbattery_mw = 50\nbattery_mwh = 200\ndelivery = "18-22"\nenergy_mwh = {energy_mwh}\n'
+    )
+    notes = cli("simulate", "--scenario", "one.toml", "--paths", 100, "--no-report", "--no-ranges").err
+    assert ("Sun commits 160 MW in its delivery hours, and could give 150 MW" in notes) == warned
+    assert ("in its delivery hours" in notes) == warned

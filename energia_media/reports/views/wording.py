@@ -78,11 +78,8 @@ def _pesos(change: float) -> Phrase:
 
 
 def signed(change: float) -> Phrase:
-    return Phrase(
-        "{sign}{figure}",
-        sign="+" if change > 0 else "-",
-        figure=_pesos(change),
-    )
+    sign = "" if not round(change) else "+" if change > 0 else "-"
+    return Phrase("{sign}{figure}", sign=sign, figure=_pesos(change))
 
 
 def _span(low: Phrase, high: Phrase) -> Phrase:
