@@ -43,3 +43,10 @@ def joined(items: Iterable[Any], between: str = ", ") -> Phrase:
     """A list as one phrase whose items can still be translated."""
     values = {f"item{number}": item for number, item in enumerate(items)}
     return Phrase(between.join(f"{{{name}}}" for name in values), **values)
+
+
+def listed(items: Iterable[object], most: int = 6) -> Phrase:
+    """Items for a message, cut short when there are many."""
+    every = list(items)
+    shown = joined(item if isinstance(item, str) else str(item) for item in every[:most])
+    return Phrase("{names} and {n:,} more", names=shown, n=len(every) - most) if len(every) > most else shown

@@ -8,11 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from resources import hours, proxies
 from resources.baseline import SPOT_BLOCKS, Baseline
 from resources.files import ReadOptions, Series, read_folder
-from resources.files.rows import listed
 from resources.monthly import SETTLEMENT_COLUMNS
 from resources.observations import (
     MONTHLY,

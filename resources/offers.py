@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, Plural
+from energia_base.text import Phrase, Plural, listed
 from resources.files import ReadOptions, cached
 from resources.files.cache import digest
 from resources.files.dates import NAT, read_stamps
@@ -19,7 +19,7 @@ from resources.files.folder import _list_files
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import cell_text
 from resources.files.options import DEFAULTS
-from resources.files.rows import Body, is_remark, is_summary, listed
+from resources.files.rows import Body, is_remark, is_summary
 from resources.files.table import convert
 from resources.files.timeline import Layout, find_header, first_hour
 from resources.files.units import plain, split_unit

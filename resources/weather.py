@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, joined
+from energia_base.text import Phrase, joined, listed
 from resources import hours, solar, wind
 from resources.files import Field, ReadOptions, Series, complete, read_folder, read_table
 from resources.files.cache import remembered
 from resources.files.options import DEFAULTS
-from resources.files.rows import listed
 from resources.files.series import STEPS
 from resources.plants import SolarPlant, WindPlant, check_power_curve, land_use_ha
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import MarketError
-from energia_base.text import Phrase, joined
+from energia_base.text import Phrase, listed
 
 MAX_BUSES = 5_000
 MAX_CELLS = 20_000_000  # periods x (buses + lines + offers)
@@ -214,13 +214,6 @@ def check_periods(network: Network, periods: Periods) -> None:
 def hour_of(stage: str, hour: int) -> Phrase:
     """A period's name. `stage` is the key that users' tables give it."""
     return Phrase("{stage}, hour {hour}", stage=stage, hour=hour)
-
-
-def listed(names: Iterable[object], most: int = 12) -> str:
-    """Names for a message, cut short when there are many."""
-    texts = [name if isinstance(name, str) else str(name) for name in names]
-    shown = joined(texts[:most])
-    return Phrase("{names} and {n:,} more", names=shown, n=len(texts) - most) if len(texts) > most else shown
 
 
 def _filled(table: pd.DataFrame, name: str, needed: list[str], defaults: Mapping[str, Any]) -> pd.DataFrame:

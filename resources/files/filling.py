@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, Plural, joined
+from energia_base.text import Phrase, Plural, joined, listed
 from resources.files.options import DEFAULTS, ReadOptions
 from resources.files.quantities import WEATHER
-from resources.files.rows import listed
 from resources.files.series import Gap, Series, find_gaps, index_of, name_gaps, periods_of
 
 LONGEST_FILL = {"hour": 31 * 24, "day": 31, "month": 3}

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from resources.files import keys, time_zones
 from resources.files.filling import complete
 from resources.files.grid import grids, read_bytes
 from resources.files.options import COLOMBIA, DEFAULTS, ReadOptions
 from resources.files.plausible import check_plausible, without_own_use
 from resources.files.readings import Readings
-from resources.files.rows import Body, listed
+from resources.files.rows import Body
 from resources.files.series import STEPS
 from resources.files.series_table import read_versions
 from resources.files.table import Field, Table, locate, settle_unit

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from resources.files.dates import is_date
 from resources.files.headers import cell_text
 from resources.files.numbers import is_number, read_cell
-from resources.files.rows import Body, is_summary, listed
+from resources.files.rows import Body, is_summary
 from resources.files.timeline import Layout
 from resources.files.units import plain
 

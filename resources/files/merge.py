@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from resources.files.editions import by_site, latest_editions, stem
 from resources.files.plausible import HOURS
 from resources.files.quantities import BY_RIVER, MONTHLY_PRICES, WEATHER
-from resources.files.rows import listed
 from resources.files.series import FORMATS, Series, drop_repeats, rounding_of
 from resources.files.units import plain
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from energia_base.text import Phrase, joined
-from resources.files.rows import listed
+from energia_base.text import Phrase, joined, listed
 from resources.files.series import FORMATS, PERIODS, Series, drop_repeats, index_of
 from resources.files.time_zones import spacing_seconds
 from resources.files.units import Unit

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, Plural
+from energia_base.text import Phrase, Plural, listed
 from resources.files.grid import Grid, has_content
 from resources.files.headers import Header, cell_text, header
 from resources.files.numbers import Reading, is_number, marks_proved, read_cell, read_plain
@@ -37,10 +37,6 @@ def is_summary(text: str) -> bool:
 
 def is_remark(text: str) -> bool:
     return bool(_REMARK.match(plain(text)) or re.match(r"[*#©(]|\D+:", text)) or len(text.split()) > 6
-
-
-def listed(items: Sequence[object], most: int = 6) -> str:
-    return ", ".join(map(str, items[:most])) + (f" (+{len(items) - most:,})" if len(items) > most else "")
 
 
 @dataclass

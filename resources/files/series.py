@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, Plural
-from resources.files.rows import listed
+from energia_base.text import Phrase, Plural, listed
 
 PERIODS = {"hour": "datetime64[h]", "day": "datetime64[D]", "month": "datetime64[M]"}
 FORMATS = {"hour": "%Y-%m-%d %H:%M", "day": "%Y-%m-%d", "month": "%Y-%m"}

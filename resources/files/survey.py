@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, joined
+from energia_base.text import Phrase, joined, listed
 from resources.files.filling import complete
 from resources.files.folder import read_file, read_folder
 from resources.files.options import ReadOptions
-from resources.files.rows import listed
 from resources.files.series import FORMATS, Series, name_gaps
 
 

@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import DataError
-from energia_base.text import Phrase, joined
+from energia_base.text import Phrase, joined, listed
 from resources.files.dates import DAY, NAT, read_stamps
 from resources.files.grid import Grid, grids, read_bytes
 from resources.files.headers import Header, cell_text, header
 from resources.files.options import DEFAULTS, ReadOptions
-from resources.files.rows import HEADER_SEARCH_ROWS, Body, listed
+from resources.files.rows import HEADER_SEARCH_ROWS, Body
 from resources.files.totals import non_records
 from resources.files.units import Unit, fits, named, plain
 

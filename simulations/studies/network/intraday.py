@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
-from energia_base.text import Phrase
-from market.network.model import listed
+from energia_base.text import Phrase, listed
 from market.short_term import TradingDay, trade_day
 from market.short_term.sessions import HOURS, SESSIONS
 from resources.files import ReadOptions

@@ -12,9 +12,9 @@ import pandas as pd
 
 from energia_base.errors import DataError, MarketError
 from energia_base.extras import missing_extra
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from market.network import Network, make_network
-from market.network.model import SLOPE, listed
+from market.network.model import SLOPE
 
 # A curved cost becomes steps of at most this height, or as fine as the case's allowance of steps permits.
 STEP_USD_MWH, MOST_STEPS = 0.1, 3_000

@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from market.network import Dispatch, dispatch_network
 from market.network.ac import ac_available, needs_extra
 from market.network.areas import area_prices, area_table
-from market.network.model import listed
 from market.network.result import Flow
 from resources.files import ReadOptions
 from simulations.studies.network.cases import FOUR_BUS_PUBLISHED, four_bus

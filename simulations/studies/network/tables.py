@@ -10,9 +10,9 @@ from string import Formatter
 import pandas as pd
 
 from energia_base.errors import DataError, MarketError
-from energia_base.text import Phrase
+from energia_base.text import Phrase, listed
 from market.network import Network, make_network
-from market.network.model import bus_label, listed
+from market.network.model import bus_label
 from resources.files import Field, ReadOptions, read_table
 from resources.files.grid import grids, read_bytes
 from resources.files.table import locate

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from energia_base.errors import InputError
-from energia_base.text import Phrase, joined
+from energia_base.text import Phrase, joined, listed
 from market.spot_market import FUELS, SpotMarket
-from resources.files.rows import listed
 from resources.files.units import plain
 from resources.offers import HOURS, KINDS
 
