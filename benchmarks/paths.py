@@ -3,13 +3,17 @@
 The second part needs the extra `reference`.
 """
 
+from dataclasses import replace
+from operator import attrgetter
+
 import numpy as np
 from timing import best_seconds, show
 
 from simulations.awards import award
 from simulations.deal import Deal
+from simulations.monte_carlo.financial import costs_of, project_of
 from simulations.monte_carlo.fit import fit_world
-from simulations.monte_carlo.paths import Paths, draw_paths
+from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, draw_paths
 from simulations.monte_carlo.run import risks_of, run_monte_carlo
 from simulations.monte_carlo.settled import Settled
 from simulations.monte_carlo.terms import terms_of
@@ -18,6 +22,7 @@ from simulations.scenario.load import load_scenario, with_settings
 from simulations.scenario.tables.finance import FINANCE_OF_TODAY
 
 PATHS = 20_000
+BUT_THE_BIDS = attrgetter("npv", "irr", "lcoe", "lowest_debt_cover")
 
 
 def hours_of_path(deal: Deal, paths: Paths) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -72,6 +77,8 @@ def main() -> None:
     path = best_seconds(lambda: list(run_monte_carlo([deal], with_finance=False))) / PATHS
     print(f"hours with NumPy: {hourly * 1e3:.2f} ms; our path: {path * 1e6:.1f} us; results equal")
     show("hours with NumPy / our path", hourly / path, at_least=500)
+    drawing = best_seconds(lambda: draw_paths(paths.world, 0).sums, repeats=30) / BLOCK_PATHS
+    show("  share of our path that draws and sums its months", drawing / path)
 
     # Every rule of Colombia's tax is on. The life is the term, as in Singleowner's run.
     rules = {f"finance.{key}": value for key, value in FINANCE_OF_TODAY.items() if "usd" not in key}
@@ -88,6 +95,11 @@ def main() -> None:
         return
     print(f"Singleowner: {sam * 1e3:.1f} ms; our contract-path with tax: {contract_path * 1e6:.1f} us")
     show("Singleowner on the path's 20 years / our contract-path", sam / contract_path, at_least=3000)
+    project = project_of(Settled(paths, terms_of(taxed)), 2.0, costs_of(taxed))
+    whole = best_seconds(lambda: replace(project).appraisal(), repeats=15)
+    no_bids = best_seconds(lambda: BUT_THE_BIDS(replace(project)), repeats=15)
+    solving = (whole - no_bids) / BLOCK_PATHS / len(deal.contracts)
+    show("  share of ours that solves for the two bids", solving / contract_path)
     show("the same, with the study's simple tax", sam / plain)
     show("Singleowner on one year repeated / our contract-path", repeated / contract_path)
 
