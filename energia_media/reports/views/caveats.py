@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from energia_base.money import Kind
 from energia_base.text import Phrase, Plural, joined
-from energia_media.reports.views.settle import cash_sentence
+from energia_media.reports.views.ledgers import cash_sentence
 from energia_media.reports.views.units import about
 from energia_media.reports.views.wording import (
     odds,

@@ -9,8 +9,9 @@ from energia_base.text import Phrase, Plural, joined
 from energia_media.reports.json_text import plain
 from energia_media.reports.model import Chart, Column, Section, Table, WhatIf
 from energia_media.reports.views.common import CONTRACT, YEAR, mwh, named
-from energia_media.reports.views.units import Units
+from energia_media.reports.views.units import Units, about
 from settlement import Statement
+from simulations.history import worst_cash_need
 
 MONTH = Column("month", "Month")
 
@@ -172,3 +173,19 @@ def rules_sentence(statement: Statement) -> Phrase:
         )
     )
     return joined(told, " ")
+
+
+def cash_sentence(statement: Statement, at_least_months: float = 0.05) -> list[Phrase]:
+    need = worst_cash_need(statement)
+    if not need or need.months < at_least_months:
+        return []
+    return [
+        Plural(
+            "Before the close of {year}, a seller ({contract}) needed {months} month of contract value in cash.",
+            "Before the close of {year}, a seller ({contract}) needed {months} months of contract value in cash.",
+            year=need.year,
+            contract=need.contract,
+            months=about(need.months),
+            n=need.months,
+        )
+    ]

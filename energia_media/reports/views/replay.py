@@ -11,7 +11,7 @@ from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Column, Paragraph, Report, Role, Section, Table
 from energia_media.reports.views import assumptions, ledgers
 from energia_media.reports.views.common import CONTRACT, YEAR, gwh, sources_table
-from energia_media.reports.views.settle import cash_sentence
+from energia_media.reports.views.ledgers import cash_sentence
 from energia_media.reports.views.units import Units
 from resources.hours import year_spans
 from simulations.replaying import Replay

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from energia_base.money import Kind
-from energia_base.text import Phrase, Plural, joined
+from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Paragraph, Report, Section, Table
 from energia_media.reports.views import batteries, ledgers
-from energia_media.reports.views.units import Units, about
+from energia_media.reports.views.units import Units
 from resources.hours import year_spans
 from settlement import Statement
-from simulations.history import worst_cash_need
 from simulations.settle import SettledFile
 
 _TITLE = Phrase("Settlement of one contract")
@@ -59,22 +58,6 @@ def answer(statement: Statement) -> Phrase:
     return joined(told, " ")
 
 
-def cash_sentence(statement: Statement, at_least_months: float = 0.05) -> list[Phrase]:
-    need = worst_cash_need(statement)
-    if not need or need.months < at_least_months:
-        return []
-    return [
-        Plural(
-            "Before the close of {year}, a seller ({contract}) needed {months} month of contract value in cash.",
-            "Before the close of {year}, a seller ({contract}) needed {months} months of contract value in cash.",
-            year=need.year,
-            contract=need.contract,
-            months=about(need.months),
-            n=need.months,
-        )
-    ]
-
-
 def report(result: SettledFile, settings: Mapping[str, Any]) -> Report:
     statement, units = result.statement, Units(result.statement.money)
     annual, known, contract = statement.annual, ledgers.annual_columns(statement), statement.contracts[0]
@@ -87,7 +70,7 @@ def report(result: SettledFile, settings: Mapping[str, Any]) -> Report:
     told: list[Block] = [
         Paragraph(answer(statement), "lead"),
         *([batteries.sentences(result.battery, statement)] if result.battery else []),
-        *cash_sentence(statement),
+        *ledgers.cash_sentence(statement),
         Phrase(
             "{energy:,.0f} MWh a year at {price:,.2f} {unit}. {rules} Tables are in {money}.",
             energy=contract.energy_mwh,
