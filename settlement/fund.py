@@ -91,8 +91,9 @@ def smallest_delta(close: YearClose, collected: Array | float = 1.0) -> Array:
         per_delta = (close.premium(1.0).sum(axis=2) * collected.T).cumsum(axis=1)
     else:
         deficit, per_delta = -transfer - withheld * collected, close.premium(1.0) * collected
+    noise = TOLERANCE * close.nominal_value[:1, :1].sum()
     with np.errstate(divide="ignore"):  # if nobody pays, no delta is enough
-        needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > 0)
+        needed = np.divide(deficit, per_delta, out=np.zeros_like(deficit), where=deficit > noise)
     return needed.max(axis=tuple(range(1, needed.ndim)))
 
 

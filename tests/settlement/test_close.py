@@ -146,3 +146,14 @@ def test_income_at_another_price_is_the_close_at_that_price(
     expected = closed(years, price=50 * ratio, **rules).generator_income_usd
     curve = closed(years, **rules).income_curve()
     assert income_at(curve, ratio).ravel().tolist() == flat(expected)
+
+
+def test_rounding_alone_never_asks_for_a_delta():
+    """A netted loss is paid in full from its own withheld payment, so the trust ends at zero."""
+    random = np.random.default_rng(0)
+    generation, losses = random.uniform(50, 99, (200, 5, 3)), random.uniform(3000, 9000, (200, 5, 3))
+    for fund in ("shared", "separate"):
+        close = close_year(
+            generation, -losses, np.full(3, 100.0), np.full(3, 50.1), Rules(netting=True, fund=fund)
+        )
+        assert not smallest_delta(close).any()
