@@ -46,7 +46,7 @@ class MeanEnergy(Product):
         if rules.rulebook == "proposal":
             kept += bar * gained
         if rules.netting:  # in neither text: the withheld payment first pays the loss
-            kept += np.clip(-balance, 0.0, year.withheld) * (short & ~gained)
+            kept += np.clip(-balance, 0.0, year.withheld) * short
         kept += 0.0  # a loss times zero is -0.0
         return gained, kept
 

@@ -130,12 +130,12 @@ def test_money_is_conserved(years, rulebook, product, delta, months, netting, en
     assert drawn + uncovered == pytest.approx(np.maximum(-close.kept_usd, 0) * (product != "merchant"))
 
 
-@given(years, rulebooks, funds)
-def test_the_smallest_delta_is_just_enough(years, rulebook, fund):
+@given(years, rulebooks, funds, st.sampled_from([1.0, 0.4]))
+def test_the_smallest_delta_is_just_enough(years, rulebook, fund, collected):
     close = closed(years, 2, rulebook=rulebook, fund=fund)
-    delta = smallest_delta(close).item()
-    assert run_fund(close, delta + 1e-9).extra_charge_usd.sum() == 0
-    assert delta < 0.01 or run_fund(close, delta - 0.01).extra_charge_usd.sum() > 0
+    delta = smallest_delta(close, collected).item()
+    assert run_fund(close, delta + 1e-9, collected).extra_charge_usd.sum() == 0
+    assert delta < 0.01 or run_fund(close, delta - 0.01, collected).extra_charge_usd.sum() > 0
 
 
 @given(years, rulebooks, st.sampled_from(list(PRODUCTS)), st.floats(0.1, 3), st.booleans())
@@ -157,3 +157,11 @@ def test_rounding_alone_never_asks_for_a_delta():
             generation, -losses, np.full(3, 100.0), np.full(3, 50.1), Rules(netting=True, fund=fund)
         )
         assert not smallest_delta(close).any()
+
+
+def test_a_payment_that_is_withheld_but_never_collected_does_not_lower_the_smallest_delta():
+    close = closed(
+        [(80, 0), (110, -1500)], 2
+    )  # 1,000 is withheld from one, and the trust owes the other 1,500
+    assert smallest_delta(close).item() == pytest.approx(500 / 200)
+    assert smallest_delta(close, 0.5).item() == pytest.approx(1000 / 100)

@@ -185,3 +185,10 @@ def test_dry_and_calm_months_are_drawn_as_often_as_asked(small):
     for stress, measure in measures.items():
         lowest = (measure.rank() <= 48).to_numpy()
         assert lowest[paths_of(small(keys | {stress: 2})).months].mean() == pytest.approx(0.4, abs=0.015)
+
+
+def test_a_contract_that_ends_in_its_first_year_misses_and_forfeits_only_that_year(small):
+    deal = small({"stress.never_built": ["solar", "wind"], "contract.guarantee_months": 240} | ENDS)
+    found, prices = outcomes_of(deal), np.array([contract.price for contract in deal.contracts])
+    assert found["missing_mwh"] == pytest.approx(deal.energy_mwh.sum())
+    assert found["guarantee_drawn"][:, -1] == pytest.approx(20 * deal.energy_mwh @ prices)
