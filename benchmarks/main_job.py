@@ -93,15 +93,16 @@ def main() -> None:
     if "--quick" in sys.argv:
         return
     show("--hourly for 60 plants, peak MB", hourly_peak_mb(), at_most=500)
-    one_core, peaks = (*MAIN_JOB, "--workers", 1, "--no-report", "--no-ranges", "--paths"), []
-    million = best_seconds(lambda: peaks.append(run_auction(*one_core, 1_000_000)), repeats=1)
-    show("1,000,000 / 100,000 paths, one core", million / command_seconds(*one_core, 100_000), at_most=11)
-    show("1,000,000 paths, peak MB", peaks[0], at_most=700)
-    show(
-        "1,000,000 paths, one core / all cores",
-        million / command_seconds(*MAIN_JOB, "--no-report", "--no-ranges", "--paths", 1_000_000, repeats=1),
-        at_least=1.7,
+    paths, peaks = (*MAIN_JOB, "--no-report", "--no-ranges", "--paths"), []
+    tenth, one_core, all_cores = in_turns(
+        partial(run_auction, *paths, 100_000, "--workers", 1),
+        lambda: peaks.append(run_auction(*paths, 1_000_000, "--workers", 1)),
+        lambda: peaks.append(run_auction(*paths, 1_000_000)),
+        rounds=3,
     )
+    show("1,000,000 / 100,000 paths, one core", one_core / tenth, at_most=11)
+    show("1,000,000 paths, peak MB of the largest process", max(peaks), at_most=700)
+    show("1,000,000 paths, one core / all cores", one_core / all_cores, at_least=1.7)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from math import ceil, sqrt
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from energia_base.money import DOLLARS, Alias, Bad, Kind, Money, Stem, declared, with_money
+from energia_base.money import DOLLARS, Alias, Bad, Declared, Kind, Money, Stem, declared, with_money
 from settlement.rules import Array
 from simulations.monte_carlo.outcomes import Outcomes
 from simulations.monte_carlo.outlook import Level
@@ -155,6 +157,10 @@ def spread(values: Array, missing_as: float = -np.inf) -> Spread:
     return Spread(mean, p5, p50, p95, low, high, float(missing.mean()))
 
 
+def _spread_in(money: Money, field: Declared, values: Array) -> Spread:
+    return spread(money.shown(values, field.kind), field.bad.value)
+
+
 def smallest_enough(ordered_needs: Array, tolerance: float) -> float | None:
     """The least amount, in hundredths, that the need exceeds with a chance of at most `tolerance`.
 
@@ -188,7 +194,9 @@ _SIZED = {
 _BELOW_ZERO = {"npv": "npv_negative", "consumer_premium": "consumer_pays_less"}
 
 
-def summarise(outcomes: Outcomes, years: int, tolerance: float, money: Money) -> dict[str, Any]:
+def summarise(
+    outcomes: Outcomes, years: int, tolerance: float, money: Money, each: Callable[..., Iterable[Any]] = map
+) -> dict[str, Any]:
     """One group's outcomes by the names of the fields above: a list where there is one per contract."""
     result: dict[str, Any] = {}
     for name, values in outcomes.items():
@@ -207,10 +215,10 @@ def summarise(outcomes: Outcomes, years: int, tolerance: float, money: Money) ->
             ]
         elif name in _SIZED:
             levels = sorted({0.5, 0.25, 0.1, 0.05, 0.01, tolerance}, reverse=True)
-            sized = [{level: smallest_enough(c, level) for level in levels} for c in map(np.sort, columns)]
+            sized = [{level: smallest_enough(c, level) for level in levels} for c in each(np.sort, columns)]
             figures = dict(zip(_SIZED[name], ([s[tolerance] for s in sized], sized), strict=True))
         elif field := _DECLARED.get(name):
-            figures[name] = [spread(money.shown(column, field.kind), field.bad.value) for column in columns]
+            figures[name] = list(each(partial(_spread_in, money, field), columns))
         if name in _BELOW_ZERO:
             figures[_BELOW_ZERO[name]] = [float((column < -1e-9).mean()) for column in columns]
         result |= {key: items[0] if values.ndim == 1 else tuple(items) for key, items in figures.items()}

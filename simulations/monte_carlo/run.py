@@ -71,7 +71,7 @@ def run_monte_carlo(
                 if progress:
                     progress(done, total)
             figures = {
-                g: summarise(outcomes[g], g.terms.years, settings.risk_tolerance, first.money)
+                g: summarise(outcomes[g], g.terms.years, settings.risk_tolerance, first.money, pool.map_here)
                 for g in batch.groups
             }
             for position, design in batch.designs.items():

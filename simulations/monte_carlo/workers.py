@@ -17,6 +17,7 @@ from energia_base.text import Phrase
 from energia_base.version import VERSION
 
 MAX_WORKERS = 60  # Windows allows no more in one pool
+_MAX_THREADS = 4  # each holds a copy of a column of paths
 CLUSTER_PATIENCE_SECONDS = 60
 
 
@@ -44,6 +45,9 @@ class Pool:
     executor: Executor | None = None
     in_flight: int = 1  # tasks sent at a time, which bounds the memory of waiting results
     check: Callable[[], None] = lambda: None
+    map_here: Callable[..., Iterable[Any]] = (
+        map  # on this process's threads, for NumPy's work on large arrays
+    )
 
     def each(self, work: Callable[[int], Any], numbers: Iterable[int]) -> Iterator[tuple[int, Any]]:
         """Yield (number, work(number)) in the order in which they finish."""
@@ -73,11 +77,12 @@ def open_pool(compute: Compute, worth_processes: bool) -> Iterator[Pool]:
         yield Pool()
     else:
         import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
+        from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
         executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
         try:
-            yield Pool(executor, 3 * workers)
+            with ThreadPoolExecutor(min(workers, _MAX_THREADS)) as threads:
+                yield Pool(executor, 3 * workers, map_here=threads.map)
         except BrokenExecutor:
             raise InputError(
                 "A worker process was ended, perhaps for lack of memory. Try --workers 1."
