@@ -2,6 +2,7 @@ import csv
 import shlex
 import subprocess
 import zipfile
+from datetime import datetime
 from pathlib import Path
 from typing import get_args, get_type_hints
 from xml.etree import ElementTree
@@ -114,9 +115,10 @@ def test_charts_store_the_numbers_of_their_cells_for_previews(path):
         assert {point.idx: float(point.v) for point in source.numCache.pt} == pytest.approx(expected)
 
 
-def test_the_quick_way_to_save_numbers_gives_xlsxwriters_own_bytes(tmp_path, monkeypatch):
+def test_the_quick_way_to_save_cells_gives_xlsxwriters_own_bytes(tmp_path, monkeypatch):
     columns = [Column(str(n), f"Column {n}", "", n % 3) for n in range(30)]
-    rows = [{c.key: value for c in columns} for value in (0, -1 / 3, 1e22, 2e-9, 7, None, "text", True)]
+    values = (0, -1 / 3, 1e22, 2e-9, 7, None, " a <b> & c", True, datetime(2024, 2, 29, 7))
+    rows = [{c.key: value for c in columns} for value in values]
 
     def sheets():
         save_report(Report("T", [], [Section("S", "S", [Table("T", columns, rows)])]), tmp_path / "r.xlsx")
