@@ -44,12 +44,12 @@ class YearClose:
 
     @cached_property
     def generator_income(self) -> Array:
-        return _plus(self.payment + self.cxc + self.kept, -(self.obligation + self.forfeited))
+        return plus(self.payment + self.cxc + self.kept, -(self.obligation + self.forfeited))
 
     @cached_property
     def transfer(self) -> Array:
         """What passes from the generator's trust to demand's; negative in case 2."""
-        return _plus(self.spot_balance - self.kept, self.forfeited)
+        return plus(self.spot_balance - self.kept, self.forfeited)
 
     @cached_property
     def owed(self) -> Array:
@@ -148,7 +148,7 @@ def all_contracts(values: Array) -> Array:
     return (values[:1] if values.strides[0] == 0 else values).sum(axis=2)
 
 
-def _plus(total: Array, more: Array | float) -> Array:
+def plus(total: Array, more: Array | float) -> Array:
     """Most runs have no obligation and no default, and need not pay for adding nothing."""
     return total + more if np.ndim(more) or more else total
 

@@ -64,7 +64,7 @@ class SortedMonths:
         return places, value
 
     def _first_above(self, month: NDArray[np.intp], price: Array) -> NDArray[np.intp]:
-        """A binary search of each month's own hours. `searchsorted` takes one list, and is three times slower."""
+        """A binary search of each month's own hours. `searchsorted` takes only one sorted list."""
         first, left, prices = month * _HOURS_A_MONTH, _HOURS_A_MONTH, self.prices.ravel()
         while half := left // 2:
             first += half * (prices[half - 1 :].take(first) <= price)

@@ -119,9 +119,8 @@ class Project:
 
         per_bid, terms = self.books.per_bid, self.terms
         discounts = ((1 + terms.target_return) ** self._years * self._index)[: len(per_bid), 0] ** -1
-        with np.errstate(
-            invalid="ignore", divide="ignore"
-        ):  # tax takes less than its rate, since it comes late
+        with np.errstate(invalid="ignore", divide="ignore"):
+            # Tax takes less than its rate, since it comes late.
             guess = 1 - self.npv.T / (np.einsum("y,ycp->cp", discounts, per_bid) * (1 - 0.7 * terms.tax_rate))
         return self._bid(self.books, gap, self.npv / self.capex, guess)
 

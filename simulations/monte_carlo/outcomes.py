@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from settlement.close import plus
 from settlement.fund import smallest_delta
 from settlement.rules import Array
 from simulations.monte_carlo.paths import BLOCK_PATHS, Paths, draw_paths
@@ -102,8 +103,7 @@ def demand(settled: Settled, delta: float) -> Outcomes:
 
 def guarantee(settled: Settled, months: float) -> Outcomes:
     drawn, uncovered = settled.close.guarantee_use(months)
-    if settled.terms.default:
-        drawn += settled.close.forfeited
+    drawn = plus(drawn, settled.close.forfeited)
     return {
         "drawn_years": _years_with(drawn > 0),
         "exhausted_years": _years_with(uncovered > 0),

@@ -45,9 +45,7 @@ class Pool:
     executor: Executor | None = None
     in_flight: int = 1  # tasks sent at a time, which bounds the memory of waiting results
     check: Callable[[], None] = lambda: None
-    map_here: Callable[..., Iterable[Any]] = (
-        map  # on this process's threads, for NumPy's work on large arrays
-    )
+    map_here: Callable[..., Iterable[Any]] = map  # on this process's threads, for large sorts
 
     def each(self, work: Callable[[int], Any], numbers: Iterable[int]) -> Iterator[tuple[int, Any]]:
         """Yield (number, work(number)) in the order in which they finish."""

@@ -177,9 +177,9 @@ def section(result: Simulation) -> Section:
         ):
             scale = bill.share_of_regulated_demand * bill.kwh_month
             row = figure(name, label, Phrase("pesos a month"), scale)
-            rows.append(
-                row | {"value": about(scale * figures[name])} if "value" in row else row
-            )  # as on page one
+            if "value" in row:
+                row["value"] = about(scale * figures[name])  # as on page one
+            rows.append(row)
     blocks: list[Block] = [
         Table(
             "The headline figures",

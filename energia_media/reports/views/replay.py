@@ -11,7 +11,6 @@ from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Column, Paragraph, Report, Role, Section, Table
 from energia_media.reports.views import assumptions, ledgers
 from energia_media.reports.views.common import CONTRACT, YEAR, gwh, sources_table
-from energia_media.reports.views.ledgers import cash_sentence
 from energia_media.reports.views.units import Units
 from resources.hours import year_spans
 from simulations.replaying import Replay
@@ -188,7 +187,7 @@ def report(result: Replay) -> Report:
     ]
     told: list[Block] = [
         *(Paragraph(sentence, "lead") for sentence in answer(result)),
-        *cash_sentence(result.statement, 1.0),
+        *ledgers.cash_sentence(result.statement, 1.0),
     ]
     if result.years["open"].any():
         told.append(Phrase("A part year is open: it shows its sums to date, and has no case."))

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from energia_base.money import DOLLARS
 from energia_base.text import Phrase, joined
 from energia_media.reports.model import Block, Chart, Column, Heading, Report, Section, Table
 from energia_media.reports.views.common import percent
+from energia_media.reports.views.units import Units
 from simulations.validation import TOLERANCE_BY_CONSTRUCTION, VERDICTS, Validation
 
+_DOLLARS = Units(DOLLARS)
 _WORDS = {
     "pooled": Phrase("pooled"),
     "payment": Phrase("payment and CxC"),
@@ -108,15 +111,19 @@ def section(result: Validation) -> Section:
 
 
 def _compared() -> list[Column]:
-    return [_millions("published_usd", "Published"), _millions("ours_usd", "Ours"), percent("gap", "Gap")]
+    return [
+        _DOLLARS.large("published", "Published", 2),
+        _DOLLARS.large("ours", "Ours", 2),
+        percent("gap", "Gap"),
+    ]
 
 
 def _leap_years(result: Validation) -> list[Block]:
     test = result.leap_years
-    slip = [_millions("with_slip_usd", "With the slip"), percent("gap_with_slip", "Gap with it")]
+    slip = [_DOLLARS.large("with_slip", "With the slip", 2), percent("gap_with_slip", "Gap with it")]
     rows = _rows(test.figures)
     series = {
-        name: (test.figures[key] / 1e6).tolist()
+        name: _DOLLARS.in_large(test.figures[key])
         for name, key in (
             (Phrase("Published"), "published_usd"),
             (Phrase("Ours"), "ours_usd"),
@@ -175,10 +182,10 @@ def _refills(result: Validation) -> list[Block]:
     no_sign = [Phrase("No zone's figures show it here.")]
     columns = [
         _ZONE,
-        _millions("published_losses_usd", "Published losses"),
-        _millions("unrefilled_usd", "Never refilled"),
-        _millions("our_last_year_usd", "Our loss in 2015"),
-        _millions("our_uncovered_usd", "Ours, uncovered"),
+        _DOLLARS.large("published_losses", "Published losses", 2),
+        _DOLLARS.large("unrefilled", "Never refilled", 2),
+        _DOLLARS.large("our_last_year", "Our loss in 2015", 2),
+        _DOLLARS.large("our_uncovered", "Ours, uncovered", 2),
         Column("reading", "Reading"),
     ]
     note = Phrase(
@@ -203,7 +210,3 @@ def _refills(result: Validation) -> list[Block]:
 
 def _rows(frame: Any) -> list[dict[str, Any]]:
     return [{key: _WORDS.get(value, value) for key, value in row.items()} for row in frame.to_dict("records")]
-
-
-def _millions(key: str, label: str) -> Column:
-    return Column(key, label, "million USD", 2, 1e6)
